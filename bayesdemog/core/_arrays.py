@@ -1,0 +1,63 @@
+"""Array types and input checks."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+# A NumPy or a PyTensor array. A function that takes `xp` (numpy or pytensor.tensor) serves both.
+Tensor: TypeAlias = Any
+
+
+def floats(values: ArrayLike, name: str) -> Floats:
+    """A copy of `values` as finite floats."""
+    try:
+        array = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be numbers ({error}).") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} has a missing or infinite value. Give a number in its place.")
+    return array
+
+
+def between(values: ArrayLike, low: float, high: float, name: str) -> Floats:
+    """`values` as floats, all within the closed range."""
+    array = floats(values, name)
+    outside = (array < low) | (array > high)
+    if outside.any():
+        raise InputError(f"{name} must lie between {low:g} and {high:g}, not {array[outside].flat[0]:g}.")
+    return array
+
+
+def probability(values: ArrayLike, name: str) -> Floats:
+    """`values` as probabilities strictly inside 0-1, with a hint where they look to be per 1,000."""
+    array = floats(values, name)
+    outside = (array <= 0) | (array >= 1)
+    if outside.any():
+        first = array[outside].flat[0]
+        hint = f" If that is per 1,000, give {first / 1000:g}." if 1 <= first < 1000 else ""
+        raise InputError(f"{name} is a probability, above 0 and below 1, not {first:g}.{hint}")
+    return array
+
+
+def one_of(choice: object, choices: Sequence[str], name: str) -> None:
+    if not isinstance(choice, str) or choice not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {choice!r}.")
+
+
+def with_last(head: Floats, last: ArrayLike) -> Floats:
+    """`head` with one more age group; the leading axes of the two broadcast."""
+    shape = np.broadcast_shapes(head.shape[:-1], np.shape(last))
+    whole = np.empty((*shape, head.shape[-1] + 1))
+    whole[..., :-1] = head
+    whole[..., -1] = last
+    return whole
+
+
+def sum_above(values: Floats) -> Floats:
+    """For each age group, the sum over it and all older groups."""
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -1,0 +1,17 @@
+"""The errors that bad input raises."""
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the cause and the mend."""
+
+
+class NoRootError(InputError):
+    """No value in the plausible range solves the equation."""
+
+
+class MultipleRootsError(InputError):
+    """Several values solve the equation. `roots` lists them."""
+
+    def __init__(self, message: str, roots: tuple[float, ...] = ()) -> None:
+        super().__init__(message)
+        self.roots = roots

@@ -1,0 +1,76 @@
+"""Survivors at exact ages, recovered from the person-years lived between them."""
+
+import numpy as np
+
+from .._arrays import Floats
+from ..ages import AgeGroups
+from ..errors import InputError
+from ..population import Sex
+from ._separation import AdultRule, InfantRule, dying_and_living, survivors
+
+
+def infer_radix(Lx: Floats, ages: AgeGroups) -> Floats:
+    """The power of ten that a table from birth was printed on."""
+    mend = "Give lx, qx or mx instead, or divide Lx by the radix l0."
+    if ages.starts[0] > 0:
+        raise InputError(f"Lx from age {ages.starts[0]} does not show its radix. Pass `radix`, the first lx.")
+    alive = Lx[..., :-1] / ages.widths
+    radix = 10 ** np.ceil(np.log10(alive[..., 0]) - 1e-12)
+    loss = 1 - alive[..., 0] / radix
+    # Deaths in the first group keep a rough proportion to those just after; a wrong radix breaks it.
+    next_loss = 1 - alive[..., min(2, alive.shape[-1] - 1)] / alive[..., 0]
+    if ((loss > 0.6) | (loss > 0.03 + 6 * next_loss)).any():
+        raise InputError(f"Lx does not look to be on a radix of 1, 1,000, 100,000 or the like. {mend}")
+    return radix
+
+
+def invert(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: AdultRule) -> Floats:
+    """The lx whose table, under these rules, has this Lx (radix 1); it may rise where there is none.
+
+    Each group's rate follows from those before it, so an Lx made by other rules gives a zigzag.
+    """
+    mx = np.zeros_like(Lx[..., :-1])
+    entering = np.ones(Lx.shape[:-1])
+    for group in range(len(ages) - 1):
+        so_far = AgeGroups(ages.starts[: group + 2])
+        # Years lived fall as the rate rises, so bisect on the log of the rate.
+        low, high = np.full(entering.shape, -40.0), np.full(entering.shape, 10.0)
+        for _ in range(52):
+            middle = (low + high) / 2
+            mx[..., group] = np.exp(middle)
+            qx, years = dying_and_living(mx[..., : group + 1], so_far, sex, a0, rule)
+            too_many = entering * years[..., -1] > Lx[..., group]
+            low, high = np.where(too_many, middle, low), np.where(too_many, high, middle)
+        entering = entering * (1 - qx[..., -1])
+    return survivors(qx)
+
+
+def interpolate(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: AdultRule) -> Floats:
+    """A smooth lx (radix 1) that lies between the mean numbers alive in the groups on either side."""
+    widths = ages.widths
+    alive = Lx[..., :-1] / widths
+    before, after = alive[..., :-1], alive[..., 1:]
+    # Weights of the groups on either side, for a line through their midpoints.
+    lx = before + (after - before) * widths[:-1] / (widths[:-1] + widths[1:])
+    for edge in range(1, len(widths) - 2):
+        if ages.starts[edge - 1] >= 5 and np.ptp(widths[edge - 1 : edge + 3]) == 0:
+            # The cubic through four groups' means, where it stays between the two nearest.
+            outer = alive[..., edge - 1] + alive[..., edge + 2]
+            cubic = (7 * (before[..., edge] + after[..., edge]) - outer) / 12
+            inside = (cubic < before[..., edge]) & (cubic > after[..., edge])
+            lx[..., edge] = np.where(inside, cubic, lx[..., edge])
+    if ages.starts[0] == 0 and len(widths) > 2:
+        # Survival curves too sharply in childhood for either, so the rules for nax give these.
+        young = 2 if ages.starts[1] == 1 else 1
+        exact = invert(Lx[..., : young + 1], AgeGroups(ages.starts[: young + 1]), sex, a0, rule)[..., 1:]
+        lx[..., :young] = np.where(exact > after[..., :young], exact, lx[..., :young])
+    lx = np.concatenate([np.ones_like(alive[..., :1]), lx], axis=-1)
+    # In the last closed group, let lx fall as far below the mean as it starts above it, or in that ratio.
+    mean, first = alive[..., -1:], lx[..., -1:]
+    return np.concatenate([lx, (np.maximum(2 * mean - first, 0) + mean**2 / first) / 2], axis=-1)
+
+
+def roughness(lx: Floats, ages: AgeGroups) -> Floats:
+    """How much log mortality zigzags from age 10 on."""
+    hazard = (-np.diff(np.log(np.maximum(lx, 1e-300))) / ages.widths)[..., ages.midpoints > 10]
+    return np.abs(np.diff(np.log(np.maximum(hazard, 1e-6)), n=2)).sum(axis=-1)
