@@ -27,7 +27,9 @@ class AgeGroups:
             raise InputError(f"Age groups start at whole years, from 0 up, not at {values.tolist()}.")
         for younger, older in pairwise(values):
             if older <= younger:
-                raise InputError(f"Age {older:g} follows age {younger:g}. List each group once, youngest first.")
+                raise InputError(
+                    f"Age {older:g} follows age {younger:g}. List each group once, youngest first."
+                )
         object.__setattr__(self, "starts", tuple(int(age) for age in values))
 
     @classmethod
@@ -76,7 +78,9 @@ class AgeGroups:
     def index(self, age: int) -> int:
         """The position of the group that starts at `age`."""
         if age not in self.starts:
-            raise InputError(f"No age group starts at {age}. Choose among {', '.join(map(str, self.starts))}.")
+            raise InputError(
+                f"No age group starts at {age}. Choose among {', '.join(map(str, self.starts))}."
+            )
         return self.starts.index(age)
 
     def span(self, first: int, last: int | None = None) -> slice:
@@ -84,7 +88,9 @@ class AgeGroups:
         if last is None:
             return slice(self.index(first), len(self))
         if last < first or last + 1 not in self.starts:
-            raise InputError(f"Ages {first}-{last} are not a run of whole groups of {self}. Write 0-14 as (0, 14).")
+            raise InputError(
+                f"Ages {first}-{last} are not a run of whole groups of {self}. Write 0-14 as (0, 14)."
+            )
         return slice(self.index(first), self.index(last + 1))
 
     def regroup(self, values: Floats, into: "AgeGroups") -> Floats:

@@ -67,7 +67,9 @@ class Census:
     ) -> None:
         given = {sex: n for sex, n in zip(SEXES, (female, male, both), strict=True) if n is not None}
         if not given or ("both" in given and len(given) > 1):
-            raise InputError("A census needs counts of females, of males or of each; or else of both added up.")
+            raise InputError(
+                "A census needs counts of females, of males or of each; or else of both added up."
+            )
         groups = AgeGroups(ages)
         populations = {}
         for sex, counts in given.items():
@@ -76,7 +78,9 @@ class Census:
             except InputError as error:
                 raise InputError(f"{sex}: {error}") from None
             if populations[sex].counts.ndim != 1:
-                raise InputError(f"{sex}: a census has one count per age group. Make one Census for each place.")
+                raise InputError(
+                    f"{sex}: a census has one count per age group. Make one Census for each place."
+                )
         object.__setattr__(self, "ages", groups)
         object.__setattr__(self, "populations", populations)
         object.__setattr__(self, "date", None if date is None else decimal_year(date))

@@ -35,7 +35,12 @@ def coale_demeny(family: str, sex: Sex, index: Floats) -> LifeTable:
     ax = np.broadcast_to([0, 0, 2.25, *[2.6] * 13, 2.5], qx.shape).copy()
     for group, name in enumerate(("a0", "a1")):
         intercept, slope, high = constants(
-            "cd_separation_factors", f"{name}_intercept", f"{name}_slope", f"{name}_high", family=family, sex=sex
+            "cd_separation_factors",
+            f"{name}_intercept",
+            f"{name}_slope",
+            f"{name}_high",
+            family=family,
+            sex=sex,
         )[:, 0]
         ax[..., group] = np.where(qx[..., 0] < 0.1, intercept + slope * qx[..., 0], high)
 
@@ -64,7 +69,9 @@ def united_nations(family: str, sex: Sex, loading: Floats) -> LifeTable:
     (pattern,) = constants("un1982_patterns", "logit_nqx", family=family.replace("-", " "), sex=sex)
     (component,) = constants("un1982_components", "u1", sex=sex)
     qx = 1 / (1 + np.exp(-2 * (pattern + loading[..., None] * component)))
-    return LifeTable.from_qx(with_last(qx, 1), AgeGroups.abridged(85), sex, a0="coale-demeny", close="gompertz")
+    return LifeTable.from_qx(
+        with_last(qx, 1), AgeGroups.abridged(85), sex, a0="coale-demeny", close="gompertz"
+    )
 
 
 def log_quadratic(sex: Sex, q5: Floats, k: Floats | float) -> LifeTable:

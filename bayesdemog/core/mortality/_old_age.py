@@ -35,7 +35,9 @@ def _fit_line(mx: Floats, ages: AgeGroups, law: Law) -> tuple[Floats, Floats]:
     line = np.log(rates if law == "gompertz" else rates / (1 - rates))
     slope = line @ (age - age.mean()) / (age.size * age.var())
     if (slope <= 0).any():
-        raise InputError(f"Mortality does not rise with age before {ages.open_age}, as a {law} law needs. {mend}")
+        raise InputError(
+            f"Mortality does not rise with age before {ages.open_age}, as a {law} law needs. {mend}"
+        )
     return line.mean(axis=-1) - slope * age.mean(), slope
 
 

@@ -45,7 +45,13 @@ def _published(rule: InfantRule, quantity: str, m0: Tensor, sex: Sex, xp: Any) -
     if sex == "both":
         return (_published(rule, quantity, m0, "female", xp) + _published(rule, quantity, m0, "male", xp)) / 2
     segments = constants(
-        "separation_rules", "m0_from", "intercept", "slope", rule=_INFANT_RULES[rule], quantity=quantity, sex=sex
+        "separation_rules",
+        "m0_from",
+        "intercept",
+        "slope",
+        rule=_INFANT_RULES[rule],
+        quantity=quantity,
+        sex=sex,
     )
     years = 0.0
     for m0_from, intercept, slope in segments.T.tolist():

@@ -99,7 +99,9 @@ class LifeTable:
         dying = by_age(qx, groups, "qx")
         refuse(dying > 1, groups, "qx is above 1", "Give probabilities, not values per 1,000.")
         if (dying[..., -1] != 1).any():
-            raise InputError(f"qx must be 1 in the open group, {groups.labels[-1]}. Add that group as the last.")
+            raise InputError(
+                f"qx must be 1 in the open group, {groups.labels[-1]}. Add that group as the last."
+            )
         _separation.check_rules(sex, a0, ax)
         if isinstance(ax, str):
             mx = _separation.rates_from_qx(dying[..., :-1], groups, sex, a0, ax)  # type: ignore[arg-type]
@@ -295,7 +297,9 @@ def _read_only(column: Floats) -> Floats:
 def _given_ax(ax: ArrayLike, ages: AgeGroups) -> Floats:
     years = floats(ax, "ax")
     if years.shape[-1:] != ages.widths.shape:
-        raise InputError(f"ax needs one value for each of the {len(ages) - 1} closed groups; `close` ends the last.")
+        raise InputError(
+            f"ax needs one value for each of the {len(ages) - 1} closed groups; `close` ends the last."
+        )
     return years
 
 

@@ -104,7 +104,9 @@ def _ultimate_births(women: Population, table: LifeTable, net: Floats, growth: F
 def stable_equivalent(women: Population, table: LifeTable, maternity: ArrayLike) -> Floats:
     """The size of the stable population that would end on the same path as `women` (section 8.8)."""
     growth = intrinsic_rate(table, maternity)
-    return _ultimate_births(women, table, _net_maternity(table, maternity), growth) / birth_rate(table, growth)
+    return _ultimate_births(women, table, _net_maternity(table, maternity), growth) / birth_rate(
+        table, growth
+    )
 
 
 def momentum(women: Population, table: LifeTable, maternity: ArrayLike) -> Floats:

@@ -1,0 +1,1 @@
+"""Vital rates from one census, with intervals that hold."""
