@@ -61,3 +61,9 @@ def with_last(head: Floats, last: ArrayLike) -> Floats:
 def sum_above(values: Floats) -> Floats:
     """For each age group, the sum over it and all older groups."""
     return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
+def read_only(array: Floats) -> Floats:
+    """`array`, locked because it is cached and shared."""
+    array.flags.writeable = False
+    return array

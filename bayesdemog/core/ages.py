@@ -9,7 +9,7 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Floats, floats
+from ._arrays import Floats, floats, read_only
 from .errors import InputError
 
 
@@ -60,10 +60,10 @@ class AgeGroups:
     def open_age(self) -> int:
         return self.starts[-1]
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """Years in each closed group."""
-        return np.diff(self.starts).astype(np.float64)
+        return read_only(np.diff(self.starts).astype(np.float64))
 
     @property
     def midpoints(self) -> Floats:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from .._arrays import Floats
+from .._roots import bisect
 from ..ages import AgeGroups
 from ..errors import InputError
 from ..population import Sex
-from ._separation import AdultRule, InfantRule, dying_and_living, survivors
+from ._separation import AdultRule, InfantRule, dying_and_living, rates_from_qx, survivors
 
 
 def infer_radix(Lx: Floats, ages: AgeGroups) -> Floats:
@@ -29,20 +30,45 @@ def invert(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: AdultRul
 
     Each group's rate follows from those before it, so an Lx made by other rules gives a zigzag.
     """
-    mx = np.zeros_like(Lx[..., :-1])
+    qx = np.empty_like(Lx[..., :-1])
     entering = np.ones(Lx.shape[:-1])
+    infancy = None
     for group in range(len(ages) - 1):
-        so_far = AgeGroups(ages.starts[: group + 2])
-        # Years lived fall as the rate rises, so bisect on the log of the rate.
-        low, high = np.full(entering.shape, -40.0), np.full(entering.shape, 10.0)
-        for _ in range(52):
-            middle = (low + high) / 2
-            mx[..., group] = np.exp(middle)
-            qx, years = dying_and_living(mx[..., : group + 1], so_far, sex, a0, rule)
-            too_many = entering * years[..., -1] > Lx[..., group]
-            low, high = np.where(too_many, middle, low), np.where(too_many, high, middle)
-        entering = entering * (1 - qx[..., -1])
+        if group == 1 and ages.starts[:3] == (0, 1, 5):
+            infancy = rates_from_qx(qx[..., :1], AgeGroups([0, 1]), sex, a0, rule)
+        first = 0 if group == 1 and infancy is not None else group
+        window = AgeGroups(ages.starts[first : group + 2])
+        qx[..., group] = _dying(Lx[..., group], entering, window, infancy, sex, a0, rule)
+        entering = entering * (1 - qx[..., group])
     return survivors(qx)
+
+
+def _dying(
+    lived: Floats,
+    entering: Floats,
+    window: AgeGroups,
+    infancy: Floats | None,
+    sex: Sex,
+    a0: InfantRule,
+    rule: AdultRule,
+) -> Floats:
+    """qx in the last closed group of `window`, from the years `lived` there by those `entering`.
+
+    Ages 1-4 come with age 0 before them, because their rule depends on the rate of `infancy`.
+    """
+
+    def dying_and_years(log_rate: Floats) -> tuple[Floats, Floats]:
+        rate = np.exp(log_rate)[..., None]
+        if window.starts == (0, 5):
+            # This rule is explicit in qx, so search there and spare an iteration within the iteration.
+            qx = rate / (1 + rate)
+            return qx, qx / rates_from_qx(qx, window, sex, a0, rule)
+        mx = rate if infancy is None or len(window) == 2 else np.concatenate([infancy, rate], axis=-1)
+        return dying_and_living(mx, window, sex, a0, rule)
+
+    # Years lived fall as the rate rises.
+    log_rate = bisect(lambda x: entering * dying_and_years(x)[1][..., -1] > lived, -40.0, 10.0, lived.shape)
+    return dying_and_years(log_rate)[0][..., -1]
 
 
 def interpolate(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: AdultRule) -> Floats:

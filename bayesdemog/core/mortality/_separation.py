@@ -61,16 +61,23 @@ def _published(rule: InfantRule, quantity: str, m0: Tensor, sex: Sex, xp: Any) -
 
 def log_quadratic_rates(q5: Floats, k: Floats | float, sex: Sex) -> Floats:
     """Death rates at 0, 5, 10, ..., 110 in the model of Wilmoth et al. (2012)."""
-    a, b, c, v = constants("logquad_coefficients", "a", "b", "c", "v", sex="total" if sex == "both" else sex)
-    h = np.log(q5)[..., None]
-    return np.exp(a + b * h + c * h**2 + v * np.asarray(k)[..., None])
+    return _log_quadratic(np.log(q5)[..., None], np.asarray(k)[..., None], sex, slice(None), np)
 
 
-def _under_five_ax(q5: Floats, sex: Sex, a0: InfantRule) -> Floats:
-    """5a0, from the log-quadratic model's split of the deaths at the first birthday."""
-    q5 = np.maximum(q5, 1e-3)  # the model was not fitted lower, so its split is held from there down
-    m0 = log_quadratic_rates(q5, 0.0, sex)[..., 0]
-    infant_ax, child_ax = _childhood_ax(m0, 2, sex, a0, np)
+def _log_quadratic(h: Tensor, k: Tensor, sex: Sex, groups: slice, xp: Any) -> Tensor:
+    table = constants("logquad_coefficients", "a", "b", "c", "v", sex="total" if sex == "both" else sex)
+    a, b, c, v = table[:, groups]
+    return xp.exp(a + b * h + c * h**2 + v * k)
+
+
+def _under_five_ax(q5: Tensor, sex: Sex, a0: InfantRule, xp: Any = np) -> Tensor:
+    """5a0, from the log-quadratic model's split of the deaths at the first birthday.
+
+    `q5` keeps its age axis, of length 1.
+    """
+    q5 = xp.maximum(q5, 1e-3)  # the model was not fitted lower, so its split is held from there down
+    m0 = _log_quadratic(xp.log(q5), 0.0, sex, slice(1), xp)
+    infant_ax, child_ax = _childhood_ax(m0, 2, sex, a0, xp)
     infant_share = qx_from_ax(m0, infant_ax, 1) / q5
     return infant_share * infant_ax + (1 - infant_share) * (1 + child_ax)
 
@@ -119,7 +126,7 @@ def dying_and_living(
     else:
         qx = flat_qx
         for _ in range(_PASSES):
-            qx, years = _by_ax(rates, _under_five_ax(np.minimum(qx, flat_qx), sex, a0), widths)
+            qx, years = _by_ax(rates, _under_five_ax(xp.minimum(qx, flat_qx), sex, a0, xp), widths)
     # The risk falls through childhood, so children never die later than under a constant hazard.
     # That bound takes over beyond any observed mortality, where the rules would put qx above 1.
     return (
@@ -137,12 +144,15 @@ def rates_from_qx(qx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: A
         mx = mx_from_ax(qx, widths / 2, widths)
     else:
         mx = 2 * flat / (1 + np.sqrt(1 + 4 * _CURVATURE[rule] * widths**2 * flat))
-    for _ in range(_PASSES if young else 0):
-        if ages.starts[1] == 1:
-            ax = np.stack(_childhood_ax(mx[..., 0], young, sex, a0, np), axis=-1)
-        else:
-            ax = _under_five_ax(qx[..., :1], sex, a0)
-        mx[..., :young] = np.maximum(mx_from_ax(qx[..., :young], ax, widths[:young]), flat[..., :young])
+
+    def in_childhood(ax: Floats) -> Floats:
+        return np.maximum(mx_from_ax(qx[..., :young], ax, widths[:young]), flat[..., :young])
+
+    if ages.starts[:2] == (0, 5):
+        mx[..., :1] = in_childhood(_under_five_ax(qx[..., :1], sex, a0))
+    elif young:
+        for _ in range(_PASSES):
+            mx[..., :young] = in_childhood(np.stack(_childhood_ax(mx[..., 0], young, sex, a0, np), axis=-1))
     return mx
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats, one_of, sum_above, with_last
+from .._arrays import Floats, floats, one_of, read_only, sum_above, with_last
 from ..ages import AgeGroups, Ages, by_age, refuse
 from ..errors import InputError
 from ..population import SEX_RATIO_AT_BIRTH, SEXES, Sex
@@ -192,7 +192,7 @@ class LifeTable:
 
     @cached_property
     def lx(self) -> Floats:
-        return _read_only(_separation.survivors(self.qx[..., :-1]))
+        return read_only(_separation.survivors(self.qx[..., :-1]))
 
     @property
     def dx(self) -> Floats:
@@ -200,7 +200,7 @@ class LifeTable:
 
     @cached_property
     def Lx(self) -> Floats:
-        return _read_only(self.lx * self._years)
+        return read_only(self.lx * self._years)
 
     @property
     def Tx(self) -> Floats:
@@ -212,7 +212,7 @@ class LifeTable:
         ex = self._years.copy()
         for group in reversed(range(len(self.ages) - 1)):
             ex[..., group] += (1 - self.qx[..., group]) * ex[..., group + 1]
-        return _read_only(ex)
+        return read_only(ex)
 
     @property
     def e0(self) -> Floats:
@@ -287,11 +287,6 @@ def combine_sexes(female: LifeTable, male: LifeTable, sex_ratio: ArrayLike = SEX
     boys = floats(sex_ratio, "sex_ratio")[..., None]
     lx, Lx = (female.lx + boys * male.lx) / (1 + boys), (female.Lx + boys * male.Lx) / (1 + boys)
     return LifeTable._from_columns(lx, Lx, female.ages, "both")
-
-
-def _read_only(column: Floats) -> Floats:
-    column.flags.writeable = False
-    return column
 
 
 def _given_ax(ax: ArrayLike, ages: AgeGroups) -> Floats:

@@ -47,9 +47,9 @@ def model_life_table(
 def _system(family: str, sex: Sex) -> tuple[Callable[[Floats], LifeTable], float, float]:
     """The family as a function of one parameter, and that parameter's range."""
     if family in _families.MALE_INDEX:
-        return partial(_families.coale_demeny, family, sex), 12.0, 95.0
+        return partial(_families.coale_demeny, family, sex), 15.0, 130.0
     if family in _families.UN_FAMILIES:
-        return partial(_families.united_nations, family, sex), -9.0, 4.5
+        return partial(_families.united_nations, family, sex), -12.0, 6.0
     if family == "log-quadratic":
         return lambda log_q5: _families.log_quadratic(sex, np.exp(log_q5), 0.0), np.log(5e-4), np.log(0.7)
     return partial(_families.brass_logit, standard=_families.brass_standard(sex)), -3.0, 1.5
