@@ -1,0 +1,77 @@
+"""Growth from the mean age of the population."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..core import LifeTable, NoRootError, Population, stable
+from ..core._arrays import Floats, one_of
+from ..core._roots import how_many, newton
+from ..core.stable.structure import group_ages
+from ._comparison import PLAUSIBLE_GROWTH, Comparison
+from ._estimate import StableEstimate
+
+_MOST_CYCLES = 500
+
+
+def mean_age(
+    population: Population, table: LifeTable, *, method: Literal["exact", "linear", "cubic"] = "exact"
+) -> StableEstimate:
+    """The stable population with the observed mean age (section 5.3.1). It assumes all ages well stated.
+
+    "exact" is the root. "linear" is eq. 5.3.4: the gap between the stationary and the observed mean age, over
+    the stationary variance. "cubic" is eq. 5.3.5, which adds the third and fourth cumulants.
+
+    A census does not show the mean age of its open group. "exact" takes that of the stable population
+    sought, and the two approximations take the life table's.
+    """
+    one_of(method, ("exact", "linear", "cubic"), "method")
+    data = Comparison(population, table)
+    years, shares = group_ages(data.table), data.population.shares
+    oldest = data.span((data.ages.open_age, None))
+    in_closed_groups = (shares[..., :-1] * data.ages.midpoints).sum(axis=-1)
+
+    def excess(growth: Floats) -> tuple[Floats, Floats]:
+        """The stable mean age less the observed, and its slope (eq. 5.7.1)."""
+        people = stable.people_per_birth(data.table, growth)
+        mean, variance, *_ = cumulants(people, years)
+        open_mean, open_variance, *_ = cumulants(people[..., oldest], years[..., oldest])
+        observed = in_closed_groups + shares[..., -1] * open_mean
+        return mean - observed, shares[..., -1] * open_variance - variance
+
+    if method == "exact":
+        low, high = PLAUSIBLE_GROWTH
+        no_root = (
+            f"No stable population of this life table, growing at {low:g} to {high:g} a year, has the "
+            "observed mean age. Check the counts and the table."
+        )
+        return data.at(newton(excess, low, high, no_root))
+    gap = excess(np.zeros(()))[0]
+    _, variance, third, fourth = cumulants(data.table.Lx, years)
+    return data.at(gap / variance if method == "linear" else cubic_root(gap, variance, third, fourth))
+
+
+def cumulants(people: Floats, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The first four cumulants of age."""
+    shares = people / people.sum(axis=-1, keepdims=True)
+    mean = (shares * years).sum(axis=-1)
+    distance = years - mean[..., None]
+    squares = shares * distance**2
+    variance = squares.sum(axis=-1)
+    third, fourth = (squares * distance).sum(axis=-1), (squares * distance**2).sum(axis=-1)
+    return mean, variance, third, fourth - 3 * variance**2
+
+
+def cubic_root(gap: Floats, variance: Floats, third: Floats, fourth: Floats) -> Floats:
+    """Iterate eq. 5.3.5. Of the cubic's roots, only the one on the branch through r = 0 attracts."""
+    growth = gap / variance
+    done = np.zeros(np.shape(growth), dtype=bool)
+    for _ in range(_MOST_CYCLES):
+        improved = gap / (variance - third * growth / 2 + fourth * growth**2 / 6)
+        growth, done = np.where(done, growth, improved), done | (np.abs(improved - growth) < 1e-13)
+        if done.all():
+            return growth
+    raise NoRootError(
+        "The mean age is too far from the life table's for the series of eq. 5.3.5 to reach it. "
+        "Use method='exact'." + how_many(~done)
+    )
