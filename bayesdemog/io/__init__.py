@@ -1,0 +1,22 @@
+"""People's files in, results out.
+
+Every reader takes a path or a DataFrame. It raises InputError for what it cannot read with certainty, and
+warns with an InputNote about what it interprets or leaves out.
+"""
+
+from ._census import read_census, read_censuses
+from ._child_mortality import read_child_mortalities, read_child_mortality
+from ._life_table import read_life_table, read_life_tables
+from ._notes import InputNote
+from ._write import write_csv
+
+__all__ = [
+    "InputNote",
+    "read_census",
+    "read_censuses",
+    "read_child_mortalities",
+    "read_child_mortality",
+    "read_life_table",
+    "read_life_tables",
+    "write_csv",
+]
