@@ -105,9 +105,10 @@ def _read(table: Table, layout: _Layout, given: Date | None, *, latest: bool) ->
         for sex, column in layout.counts.items():
             counts.setdefault(row_sex or sex, []).append(Count(age, row, number(table, row, column, mark)))
     census = to_census(table, counts, None if date is None else date.value)
-    if layout.sex is None and layout.extra and census.sexes in (("female",), ("male",)):
-        unused = some(map(table.title, layout.extra))
-        table.note(f"only {census.sexes[0]}s were found. These columns were not used: {unused}.")
+    # The other sex may be there under a name that is not known.
+    lone_column = layout.sex is None and census.sexes in (("female",), ("male",))
+    if lone_column and (unused := [table.title(at) for at in layout.extra if len(table.values(at)) > 1]):
+        table.note(f"only {census.sexes[0]}s were found. These columns were not used: {some(unused)}.")
     return census
 
 
@@ -141,11 +142,11 @@ def _one_date(table: Table, column: int, given: Date | None, latest: bool) -> tu
         )
     date = fitting[-1]
     if len(dates) > 1:
-        if len(rows[date]) == 1:  # a slip in one row, or a column that a spreadsheet counted upwards
-            raise table.error(
-                rows[date][0],
-                f"no other row has the date {spelling[date]}. Give a census one date throughout.",
-            )
+        for lone in dates:
+            if len(rows[lone]) == 1:  # a slip in one row, or a column that a spreadsheet counted upwards
+                raise table.error(
+                    rows[lone][0], f"no other row has the date {spelling[lone]}. Give a census one date."
+                )
         unused = some(spelling[other] for other in dates if other != date)
-        table.note(f"the census of {spelling[date]} was used, and not that of {unused}.")
+        table.note(f"the census of {spelling[date]!r} was used, and not that of {unused}.")
     return table.only(rows[date]), date if given is None or given.bare else given

@@ -24,9 +24,9 @@ def in_order(table: Table, rows: Iterable[AgeRow]) -> list[AgeRow]:
     else:
         rows = [AgeRow(age._replace(kind="range") if age.kind == "bare" else age, row) for age, row in rows]
     for (age, row), (later, later_row) in pairwise(rows):
-        if str(age) == str(later):
+        if str(age) == str(later) or (age.kind == "bare" and age.first == later.first):
             raise table.error(
-                later_row, f"age {age} is also in row {row.number}. Keep one of the two rows, or add them up."
+                later_row, f"age {age} is also in row {row.number}. Keep one row for each age and sex."
             )
         if age.kind == "open" or later.first <= age.last:
             mend = "Keep one of the two rows."
@@ -56,9 +56,10 @@ def _from_first_ages(table: Table, rows: list[AgeRow]) -> list[AgeRow]:
         if age.kind == "bare" and later.first > age.first:
             allowed = _usual_widths(age.first, step)
             if later.first - age.first not in allowed:
+                skipped = [width for width in allowed if age.first + width < later.first]
                 cause = (
-                    f"age {age.first + min(allowed)} is missing, after {age} in row {row.number}"
-                    if later.first - age.first > min(allowed)
+                    f"age {age.first + max(skipped)} is missing, after {age} in row {row.number}"
+                    if skipped
                     else f"age {later} follows {age} in row {row.number}, but other groups span {step} years"
                 )
                 raise table.error(

@@ -89,7 +89,7 @@ _UNKNOWN = _keys("unknown, unk, not stated, not known, not reported, unspecified
 _UNITS = re.compile(r"\b(aged?|ages)\b|(?<![a-z])(years?|yrs?|y)\b\.?( old| of age)?")
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _N = r"([0-9]{1,4})"
-_BARE = re.compile(rf"{_N}(?:[.,]0+)?")
+_BARE = re.compile(r"[0-9]{1,4}(?:[.,]0+)?|[0-9](?:[.,][0-9]+)?e\+0?[0-2]")
 _RANGE = re.compile(rf"{_N}(?:-+|to|_){_N}")
 _UNDER = re.compile(rf"(?:<|under|lessthan|below){_N}")
 _OPEN = re.compile(rf"{_N}(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up))|(?:>=|\u2265){_N}")
@@ -123,8 +123,9 @@ def parse_age(cell: str) -> Age:
 
 
 def _match_age(text: str) -> Age | None:
-    if match := _BARE.fullmatch(text):
-        return Age("bare", int(match[1]), int(match[1]))
+    if _BARE.fullmatch(text):
+        years = float(text.replace(",", "."))
+        return Age("bare", int(years), int(years)) if years.is_integer() else None
     if match := _RANGE.fullmatch(text):
         return Age("range", int(match[1]), int(match[2]))
     if match := _UNDER.fullmatch(text):

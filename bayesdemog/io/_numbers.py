@@ -19,7 +19,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_PLAIN = str.maketrans("\u00a0\u202f\u2009'\u2019\u2212", "     -")
+_PLAIN = str.maketrans("'\u2019\u2212", "  -")
 
 
 def is_missing(cell: str) -> bool:
@@ -112,7 +112,7 @@ def number(table: Table, row: Row, column: int, mark: str | None = None) -> floa
     readings = _readings(cell)
     if not readings:
         cause = f"is {quoted(cell)}, not a number" if cell else "is blank"
-        raise table.error(row, f"{title} {cause}. Give its value in digits; write 0 only if it is zero.")
+        raise table.error(row, f"{title} {cause}. Give its value in digits.")
     value = readings[mark] if mark else min(readings.values(), key=abs)
     if value < 0:
         raise table.error(row, f"{title} is negative ({cell}). Correct it: it may be a missing-value code.")

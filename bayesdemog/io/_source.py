@@ -3,7 +3,6 @@
 import numbers
 import os
 import re
-import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
@@ -14,7 +13,7 @@ from ..core.errors import InputError
 from ._labels import COLUMNS, KNOWN_COLUMNS, key
 from ._notes import quoted
 from ._table import Row, Table, Typed
-from ._text import CODE_PAGE, DELIMITERS, read_text, split_rows
+from ._text import CODE_PAGE, DELIMITERS, read_text, split_rows, tidy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +53,7 @@ def _from_file(path: Path) -> Table:
     text, encoding = read_text(path)
     name = str(path)
     delimiter, start = _find_header(text, name)
-    lines = list(split_rows(unicodedata.normalize("NFC", text), delimiter, name))
+    lines = list(split_rows(text, delimiter, name))
     if not lines:
         raise InputError(f"{name}: the file is empty. Give a table with column names in its first row.")
     titles = [number for number, cells in lines if number < start and not cells[0].lower().startswith("sep=")]
@@ -123,11 +122,11 @@ def _from_frame(frame: "pd.DataFrame") -> Table:
         column = frame.iloc[:, at]
         columns.append(["" if blank else _cell(v) for v, blank in zip(column, column.isna(), strict=True)])
     rows = [Row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True), 2)]
-    header = Row(1, [str(title).strip() for title in frame.columns])
+    header = Row(1, [tidy(str(title)) for title in frame.columns])
     return Table("DataFrame", header, [row for row in rows if any(row.cells)])
 
 
 def _cell(value: object) -> str:
     if isinstance(value, numbers.Number):
         return Typed(value)
-    return unicodedata.normalize("NFC", str(value).strip())
+    return tidy(str(value))

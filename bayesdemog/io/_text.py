@@ -4,6 +4,7 @@ import codecs
 import csv
 import gzip
 import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from io import BytesIO, StringIO
@@ -23,6 +24,10 @@ _MARKS = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _END = "\x01"
+# Full-width letters and digits become ASCII; zero-width spaces, direction marks and soft hyphens go.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
+    (0x200B, 0x200E, 0x200F, 0xAD)
+)
 
 
 def read_text(path: Path) -> tuple[str, str]:
@@ -75,6 +80,14 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return "utf-8", CODE_PAGE
 
 
+def tidy(cell: str) -> str:
+    """A cell without the differences that nobody can see, which would part one id into two."""
+    if not cell.isascii():
+        # NFKC would do more, but it turns a footnote's raised 1 into a digit of the count.
+        cell = unicodedata.normalize("NFC", cell).translate(_PLAIN)
+    return " ".join(cell.split())
+
+
 def split_rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
     """Each row that is not blank: the number of its first line, and its cells without padding."""
     # A quote left open swallows the rest of the file, and so swallows the end marker too.
@@ -86,7 +99,7 @@ def split_rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list
                 return
             if row and row[-1].endswith(_END):
                 break
-            cells = [cell.strip() for cell in row]
+            cells = [tidy(cell) for cell in row]
             if any(cells):
                 yield line, cells
             line = reader.line_num + 1
