@@ -108,13 +108,14 @@ def brass_logit(alpha: ArrayLike, beta: ArrayLike = 1.0, standard: LifeTable | N
     if standard.ages.starts[0] > 0 or ((standard.lx[..., 1:] == 1) | (standard.lx[..., 1:] == 0)).any():
         raise InputError("A standard must start at birth, with lx strictly between 0 and 1 at later ages.")
 
-    def transformed(lx: Floats) -> Floats:
-        return 1 / (1 + np.exp(2 * (level + tilt * logits(lx))))
+    def transformed(standard_logits: Floats) -> Floats:
+        return np.exp(-np.logaddexp(0, 2 * (level + tilt * standard_logits)))
 
-    later = transformed(standard.lx[..., 1:])
+    later = transformed(logits(standard.lx[..., 1:]))
     lx = np.concatenate([np.ones_like(later[..., :1]), later], axis=-1)
     # In the open group the standard's hazard is constant; integrate its transform by Gauss-Laguerre.
     nodes, weights = np.polynomial.laguerre.laggauss(32)
-    remaining = transformed(standard.lx[..., -1:] * np.exp(-nodes / tilt)) / lx[..., -1:]
+    log_lx = np.log(standard.lx[..., -1:]) - nodes / tilt  # lx itself underflows at the far nodes
+    remaining = transformed((np.log1p(-np.exp(log_lx)) - log_lx) / 2) / lx[..., -1:]
     expectancy = (remaining * np.exp(nodes) * weights / tilt).sum(axis=-1) * standard.ax[..., -1]
     return LifeTable.from_lx(lx, standard.ages, standard.sex, a0="coale-demeny", close=expectancy)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, with_last
 from .._roots import bisect
 from ..ages import AgeGroups
 from ..errors import InputError
@@ -78,11 +78,11 @@ def interpolate(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: Adu
     before, after = alive[..., :-1], alive[..., 1:]
     # Weights of the groups on either side, for a line through their midpoints.
     lx = before + (after - before) * widths[:-1] / (widths[:-1] + widths[1:])
-    for edge in range(1, len(widths) - 2):
-        if ages.starts[edge - 1] >= 5 and np.ptp(widths[edge - 1 : edge + 3]) == 0:
-            # The cubic through four groups' means, where it stays between the two nearest.
-            outer = alive[..., edge - 1] + alive[..., edge + 2]
-            cubic = (7 * (before[..., edge] + after[..., edge]) - outer) / 12
+    for edge in range(1, len(widths) - 1):
+        # The cubic through four groups' means, where it stays between the two nearest.
+        first, weights = (edge - 1, (-1, 7, 7, -1)) if edge < len(widths) - 2 else (edge - 2, (1, -5, 13, 3))
+        if first >= 0 and ages.starts[first] >= 5 and np.ptp(widths[first : first + 4]) == 0:
+            cubic = (alive[..., first : first + 4] * weights).sum(axis=-1) / 12
             inside = (cubic < before[..., edge]) & (cubic > after[..., edge])
             lx[..., edge] = np.where(inside, cubic, lx[..., edge])
     if ages.starts[0] == 0 and len(widths) > 2:
@@ -91,9 +91,9 @@ def interpolate(Lx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, rule: Adu
         exact = invert(Lx[..., : young + 1], AgeGroups(ages.starts[: young + 1]), sex, a0, rule)[..., 1:]
         lx[..., :young] = np.where(exact > after[..., :young], exact, lx[..., :young])
     lx = np.concatenate([np.ones_like(alive[..., :1]), lx], axis=-1)
-    # In the last closed group, let lx fall as far below the mean as it starts above it, or in that ratio.
-    mean, first = alive[..., -1:], lx[..., -1:]
-    return np.concatenate([lx, (np.maximum(2 * mean - first, 0) + mean**2 / first) / 2], axis=-1)
+    # The open age has no mean beyond it, so the rule for nax gives its lx too.
+    last = _dying(Lx[..., -2], lx[..., -1], AgeGroups(ages.starts[-2:]), None, sex, a0, rule)
+    return with_last(lx, lx[..., -1] * (1 - last))
 
 
 def roughness(lx: Floats, ages: AgeGroups) -> Floats:

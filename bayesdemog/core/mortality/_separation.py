@@ -22,8 +22,8 @@ _INFANT_RULES = {"andreev-kingkade": "Andreev-Kingkade", "coale-demeny": "Coale-
 _CURVATURE = {"greville": 0.008, "constant-hazard": 0.0}
 # Added to a rate so that q/m keeps its limit where nobody dies.
 _TINY = 1e-150
-# Fixed-point passes. Each gains over a digit, since the rules for children move little with the rate.
-_PASSES = 16
+# Fixed-point passes. Each gains well over a digit, since the rules for children move little with the rate.
+_PASSES = 10
 
 
 def check_rules(sex: Sex, a0: InfantRule, ax: object) -> None:
@@ -164,4 +164,8 @@ def survivors(qx: Tensor, xp: Any = np) -> Tensor:
 def ax_from_years(qx: Floats, years: Floats, widths: Floats) -> Floats:
     """nax from the years lived per entrant. Where (almost) nobody dies, it is half the group."""
     dying = qx > 1e-9
-    return np.where(dying, (years - widths * (1 - qx)) / np.where(dying, qx, 1), widths / 2)
+    by_the_dead = years - widths * (1 - qx)
+    # Where all deaths fall at one end of the group, rounding can put them a hair outside it.
+    inside = np.clip(by_the_dead, 0, widths * qx)
+    by_the_dead = np.where(np.abs(by_the_dead - inside) < 1e-11, inside, by_the_dead)
+    return np.where(dying, by_the_dead / np.where(dying, qx, 1), widths / 2)

@@ -142,12 +142,13 @@ class LifeTable:
         _separation.check_rules(sex, a0, str(ax))
         lived = by_age(Lx, groups, "Lx")
         refuse(lived == 0, groups, "Lx is zero", "End the table at the group before.")
+        alive = lived[..., :-1] / groups.widths
+        rise = np.diff(alive, prepend=np.inf) > 1e-12 * alive
+        refuse(rise, groups, "Lx per year of age rises", "Survivors can only fall: check the column.")
         births = _person_years.infer_radix(lived, groups) if radix is None else floats(radix, "radix")
-        if (births <= 0).any():
-            raise InputError("The radix must be above 0.")
+        if (alive[..., 0] > births * (1 + 1e-12)).any():
+            raise InputError("Lx shows more people alive than the radix. Give the first lx as `radix`.")
         lived = lived / births[..., None]
-        rise = np.diff(lived[..., :-1] / groups.widths, prepend=1)
-        refuse(rise > 1e-12, groups, "Lx per year of age rises", "Check the column and its radix.")
 
         lx = _person_years.invert(lived, groups, sex, a0, ax)
         misfit = lived[..., :-1] > lx[..., :-1] * groups.widths * (1 + 1e-9)
@@ -304,6 +305,7 @@ def _closed_groups(mx: Floats, ages: AgeGroups, sex: Sex, a0: InfantRule, ax: An
     if isinstance(ax, str):
         qx, lived = _separation.dying_and_living(mx, ages, sex, a0, ax)  # type: ignore[arg-type]
         qx, years = np.where(mx > 0, qx, 0), _separation.ax_from_years(qx, lived, ages.widths)
+        refuse(years > ages.widths, ages, "The group is too wide for this rule", "Use ax='constant-hazard'.")
     else:
         years = _given_ax(ax, ages)
         qx = _separation.qx_from_ax(mx, years, ages.widths)

@@ -85,6 +85,6 @@ def _with_adult_mortality(family: str, table: LifeTable, q45_15: Floats) -> Life
             return _families.log_quadratic(table.sex, q5, shape)
         return _families.brass_logit((1 - shape) * _families.logits(1 - q5), shape, table)
 
-    low, high = (-12.0, 12.0) if family == "log-quadratic" else (0.2, 3.0)
+    low, high = (-12.0, 12.0) if family == "log-quadratic" else (0.1, 4.0)
     no_root = f"No {family} table has that q45_15 together with that q5. Check both."
     return reshaped(solve(lambda shape: reshaped(shape).q45_15 - q45_15, low, high, no_root))

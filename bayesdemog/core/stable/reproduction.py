@@ -68,7 +68,7 @@ def intrinsic_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
 
 
 def mean_age_of_childbearing(table: LifeTable, maternity: ArrayLike, growth: ArrayLike = 0.0) -> Floats:
-    """Mean age of mothers in a cohort (mu) or, at the intrinsic `growth`, in the stable population (kappa)."""
+    """Mean age of mothers: a cohort's (mu) or, at the intrinsic `growth`, the stable one (kappa)."""
     births = _discounted(table, _net_maternity(table, maternity), floats(growth, "growth"))
     return (births * group_ages(table)).sum(axis=-1) / births.sum(axis=-1)
 
