@@ -25,7 +25,7 @@ def brass_incomplete_deaths(
 
     It needs no life table. It assumes stability, and that the census and the `deaths`, which are in the
     census's age groups, each miss the same share at every age. Two `ages` are solved exactly and more by
-    least squares. The default is every age from 5 that lies between two closed groups.
+    least squares. The default is every age from 10 that lies between two closed groups.
 
     `reaching` is the number of people who reach each of `ages` in a year, as complete as the census; at
     age 0, the births. Without it, that number is interpolated from the groups on either side.
@@ -40,7 +40,8 @@ def brass_incomplete_deaths(
     first = groups.index(first_age)
     if ages is None and reaching is not None:
         raise InputError("`reaching` has one value for each of `ages`. Give those ages too.")
-    ages = [age for age in groups.starts[1:-1] if age >= max(first_age, 5)] if ages is None else list(ages)
+    # Below 10, survival curves too sharply to interpolate.
+    ages = [age for age in groups.starts[1:-1] if age >= max(first_age, 10)] if ages is None else list(ages)
     if len(set(ages)) < max(len(ages), 2) or min(ages) < first_age:
         raise InputError(f"Give two or more different ages, from {first_age} up, not {ages}.")
     at = [groups.index(age) for age in ages]

@@ -40,9 +40,10 @@ def common_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Comparison:
-    """`table` has the groups of `population`, and then keeps its own through the population's open group.
+    """`population` is in the groups that the two share.
 
-    A slice of the groups, from `span`, therefore picks the same ages in both.
+    `table` is too, but keeps its five-year groups where the census has wider ones, and all its groups
+    through the census's open one, since a midpoint stands badly for a wide group.
     """
 
     population: Population
@@ -70,14 +71,15 @@ class Comparison:
             )
         object.__setattr__(self, "shape", common_shape(population.counts.shape[:-1], table.shape))
         object.__setattr__(self, "population", population.regroup(shared))
-        object.__setattr__(self, "table", table.regroup(shared + [age for age in tabled if age > shared[-1]]))
+        kept = [age for age in tabled if age in shared or age % 5 == 0 or age > shared[-1]]
+        object.__setattr__(self, "table", table.regroup(kept))
 
     @property
     def ages(self) -> AgeGroups:
         return self.population.ages
 
     def span(self, ages: AgeRange) -> slice:
-        """The groups that make up a range of ages."""
+        """The table's groups that make up a range of ages, which must be whole groups of the census too."""
         if not isinstance(ages, tuple | list) or len(ages) != 2:
             raise InputError(f"A range of ages is its first and last age, as in (0, 14), not {ages!r}.")
         first, last = ages
@@ -87,12 +89,12 @@ class Comparison:
                 f"Ages {label(ages)} are not a run of the groups that the population and the life table "
                 f"share, {self.ages}. Write 0-14 as (0, 14), and 5 and over as (5, None)."
             )
-        return slice(self.ages.index(first), None if last is None else self.ages.index(last + 1))
+        return self.table.ages.span(first, last)
 
     def share(self, ages: AgeRange) -> Floats:
         """The part of the population that is of these ages. Its logarithm exists, as does the table's."""
         groups = self.span(ages)
-        people = self.population.counts[..., groups].sum(axis=-1)
+        people = self.population.counts[..., self.ages.span(*ages)].sum(axis=-1)
         if (people == 0).any():
             raise InputError(f"Nobody is counted at ages {label(ages)}. Choose other ages, or wider ones.")
         if (self.table.lx[..., groups.start] == 0).any():

@@ -40,7 +40,7 @@ class StableEstimate:
         rates = np.stack([self.growth, self.birth_rate, self.death_rate], axis=-1)
         if rates.ndim > 2:
             raise InputError(
-                f"A summary is of one population, with draws as its one axis, not of shape {rates.shape[:-1]}. "
+                f"A summary takes one axis, of draws, and this estimate has shape {rates.shape[:-1]}. "
                 "Pick the population first, as in estimate[0].summary()."
             )
         if rates.ndim == 2:

@@ -75,7 +75,8 @@ def bourgeois_pichat(
     _midpoint(data, ages)
     if width < 1:
         raise InputError(f"width is a number of years, 1 or more, not {width}.")
-    *starts, end = data.ages.starts[data.span(ages).start : data.span(ages).stop + 1]
+    groups = data.ages.span(*ages)
+    *starts, end = data.ages.starts[groups.start : groups.stop + 1]
     edges = [age for age in starts if (age - starts[0]) % width == 0] + [end]
     if len(edges) < 3:
         raise InputError(f"Ages {label(ages)} make one group, and a line needs two. Give a wider range.")

@@ -1,5 +1,6 @@
 """Growth from the mean age of the population."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..core import LifeTable, NoRootError, Population, stable
 from ..core._arrays import Floats, one_of
 from ..core._roots import how_many, newton
+from ..core.ages import refuse
 from ..core.stable.structure import group_ages
 from ._comparison import PLAUSIBLE_GROWTH, Comparison
 from ._estimate import StableEstimate
@@ -22,22 +24,21 @@ def mean_age(
     "exact" is the root. "linear" is eq. 5.3.4: the gap between the stationary and the observed mean age, over
     the stationary variance. "cubic" is eq. 5.3.5, which adds the third and fourth cumulants.
 
-    A census does not show the mean age of its open group. "exact" takes that of the stable population
-    sought, and the two approximations take the life table's.
+    A census does not show the mean age within its open group, or within one wider than five years. "exact"
+    takes that of the stable population sought, and the two approximations take the life table's.
     """
     one_of(method, ("exact", "linear", "cubic"), "method")
     data = Comparison(population, table)
     years, shares = group_ages(data.table), data.population.shares
-    oldest = data.span((data.ages.open_age, None))
-    in_closed_groups = (shares[..., :-1] * data.ages.midpoints).sum(axis=-1)
+    by_group = partial(data.table.ages.regroup, into=data.ages)
+    refuse(by_group(data.table.Lx) == 0, data.ages, "Nobody in the life table is alive", "Check its rates.")
 
     def excess(growth: Floats) -> tuple[Floats, Floats]:
-        """The stable mean age less the observed, and its slope (eq. 5.7.1)."""
+        """The stable mean age less the observed, and its slope, from the variances (eq. 5.7.1)."""
         people = stable.people_per_birth(data.table, growth)
         mean, variance, *_ = cumulants(people, years)
-        open_mean, open_variance, *_ = cumulants(people[..., oldest], years[..., oldest])
-        observed = in_closed_groups + shares[..., -1] * open_mean
-        return mean - observed, shares[..., -1] * open_variance - variance
+        means, squares = (by_group(people * years**power) / by_group(people) for power in (1, 2))
+        return mean - (shares * means).sum(axis=-1), (shares * (squares - means**2)).sum(axis=-1) - variance
 
     if method == "exact":
         low, high = PLAUSIBLE_GROWTH
