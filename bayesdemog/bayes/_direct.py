@@ -1,0 +1,144 @@
+"""The direct sampler: importance sampling of mortality and the regime, from a Laplace fit in each regime."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core._arrays import Floats
+from . import _model
+from ._model import Problem
+from ._state import MORTALITY, SIZE
+
+_UNKNOWNS = MORTALITY.stop
+# Student's t keeps the proposal's tails above the posterior's.
+_FREEDOM = 20
+_MOST_ROUNDS = 12
+_REFINED_REGIMES = 40
+# Vehtari et al.'s limit for Pareto-smoothed importance sampling, as ArviZ applies it.
+PARETO_LIMIT = 0.7
+
+
+@dataclass(frozen=True)
+class DirectSample:
+    states: Floats
+    regimes: NDArray[np.intp]
+    effective: float  # of the weighted draws, before resampling
+    pareto_k: float
+
+
+@dataclass(frozen=True)
+class Proposal:
+    log_weight: Floats
+    centre: Floats  # (regime, unknown)
+    root: Floats
+
+
+def _linearise(problem: Problem, points: Floats, regimes: NDArray[np.intp]) -> Proposal:
+    """One Gauss-Newton step in each regime, from its own point or from one that all share."""
+    step, census = 1e-5, problem.census
+    nudged = points[:, None, :] + step * np.eye(_UNKNOWNS + 1, _UNKNOWNS, -1)
+    seen, errors = (
+        part.reshape(*nudged.shape[:2], -1) for part in _model.confront(problem, nudged.reshape(-1, _UNKNOWNS))
+    )
+    white = (seen - census.mean[regimes, None]) @ census.whiten[regimes].mT
+    residuals = np.concatenate([white, np.broadcast_to(errors, (len(regimes), *errors.shape[1:]))], axis=-1)
+    at_point, slopes = residuals[:, 0, :, None], (residuals[:, 1:] - residuals[:, :1]) / step
+    covariance = np.linalg.inv(slopes @ slopes.mT)
+    move = -covariance @ slopes @ at_point
+    root = np.linalg.cholesky((covariance + covariance.mT) / 2)
+    misfit = ((at_point + slopes.mT @ move) ** 2).sum(axis=(1, 2))
+    # Far from the point the linear model is not to be trusted.
+    move = move[..., 0] / np.maximum(1, np.abs(move[:, 0]))
+    return Proposal(census.log_weight[regimes] + _log_determinant(root) - misfit / 2, points + move, root)
+
+
+def _log_determinant(root: Floats) -> Floats:
+    return np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
+
+
+def _normalised(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
+def laplace(problem: Problem) -> Proposal:
+    """A Gaussian for mortality in each regime, and the regime's approximate posterior weight."""
+    everyone = np.arange(len(problem.prior.log_weight))
+    point = np.exp(problem.prior.log_weight) @ problem.prior.mean[:, MORTALITY]
+    for _ in range(12):
+        fit = _linearise(problem, point[None], everyone)
+        point, last = _normalised(fit.log_weight) @ fit.centre, point
+        if np.abs(point - last).max() < 0.2:
+            break
+    likely = np.argsort(fit.log_weight)[-_REFINED_REGIMES:]
+    for _ in range(2):
+        own = _linearise(problem, fit.centre[likely], likely)
+        fit.log_weight[likely], fit.centre[likely], fit.root[likely] = own.log_weight, own.centre, own.root
+    return fit
+
+
+def _each_regime(regimes: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
+    for regime in np.unique(regimes).tolist():
+        yield regime, np.flatnonzero(regimes == regime)
+
+
+def _propose(
+    problem: Problem, proposal: Proposal, size: int, rng: np.random.Generator
+) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Regimes, seen vectors and log importance weights."""
+    # A flattened share guards the regimes that the Laplace fit underrates.
+    chance = 0.85 * _normalised(proposal.log_weight) + 0.15 * _normalised(proposal.log_weight / 3)
+    regimes = rng.choice(len(chance), size, p=chance)
+    t = rng.standard_normal((size, _UNKNOWNS)) * np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (size, 1)))
+    mortality = proposal.centre[regimes] + (proposal.root[regimes] @ t[..., None])[..., 0]
+    log_weights = (_FREEDOM + _UNKNOWNS) / 2 * np.log1p((t**2).sum(axis=1) / _FREEDOM)
+    log_weights += _log_determinant(proposal.root)[regimes] - np.log(chance[regimes])
+    # Far in the tails nobody survives: such a draw has no density, and so no weight.
+    with np.errstate(all="ignore"):
+        seen, errors = _model.confront(problem, mortality)
+        for regime, rows in _each_regime(regimes):
+            log_weights[rows] += _model.log_density(problem.census, regime, seen[rows], errors[rows])
+    return regimes, seen, np.where(np.isnan(log_weights), -np.inf, log_weights)
+
+
+def pareto_k(weights: Floats) -> float:
+    """The shape of the weights' upper tail, by Zhang and Stephens's estimator with the weak prior of PSIS.
+
+    ArviZ has this too, but takes longer to import than a whole fit takes.
+    """
+    count = int(np.ceil(min(len(weights) / 5, 3 * np.sqrt(len(weights)))))
+    largest = np.sort(weights)[-count - 1 :]
+    tail = largest[1:] - largest[0]
+    quartile = tail[int(count / 4 + 0.5) - 1]
+    if quartile < 1e-100:  # a few draws hold all the weight
+        return float("inf")
+    points = 30 + int(np.sqrt(count))
+    ratios = 1 / tail[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-np.outer(ratios, tail)).mean(axis=1)
+    ratio = _normalised(count * (np.log(-ratios / shapes) - shapes - 1)) @ ratios
+    return float((count * np.log1p(-ratio * tail).mean() + 10 * 0.5) / (count + 10))
+
+
+def sample(problem: Problem, draws: int, rng: np.random.Generator) -> DirectSample:
+    """Weighted draws until they are worth `draws` independent ones, resampled to equal weights."""
+    proposal, rounds = laplace(problem), []
+    for _ in range(_MOST_ROUNDS):
+        rounds.append(_propose(problem, proposal, max(2 * draws, 1000), rng))
+        weights = _normalised(np.concatenate([log_weights for _, _, log_weights in rounds]))
+        effective, tail = 1 / (weights @ weights), pareto_k(weights)
+        if effective >= draws and tail <= PARETO_LIMIT:
+            break
+    regimes, seen, _ = (np.concatenate(part) for part in zip(*rounds, strict=True))
+    # Systematic resampling repeats the fewest draws.
+    kept = np.searchsorted(weights.cumsum()[:-1], (rng.random() + np.arange(draws)) / draws, side="right")
+    kept = rng.permutation(kept)
+    regimes, seen, prior = regimes[kept], seen[kept], problem.prior
+
+    states, normals = np.empty((draws, SIZE)), rng.standard_normal((draws, _model.normals_needed(prior)))
+    for regime, rows in _each_regime(regimes):
+        states[rows] = _model.complete(
+            problem.census, regime, prior.mean[regime], prior.root[regime], seen[rows], normals[rows]
+        )
+    return DirectSample(states, regimes, float(effective), tail)

@@ -1,0 +1,134 @@
+"""The posterior of one census. Both samplers use these functions, on NumPy or on PyTensor arrays.
+
+Given mortality and the regime, the log counts are linear and Gaussian in every other unknown. Those are
+integrated out exactly, so a sampler need only explore mortality; `complete` then draws them back in.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core._arrays import Floats, Tensor
+from . import _counts, _deaths, _mortality, _population, _state
+from ._counts import REFERENCE, Counts, Design
+from ._deaths import ChildData, TableData
+from ._state import CELLS, MORTALITY
+from .priors import Regimes
+
+
+class CensusData(NamedTuple):
+    member: Tensor
+    contrast: Tensor
+    placed: Tensor  # (unknown of mortality, seen): puts each in its place in the seen vector
+    seen: Tensor  # the seen vector, apart from mortality and survival
+    log_weight: Tensor  # of each regime, with its normalising constant
+    mean: Tensor  # (regime, seen)
+    whiten: Tensor  # (regime, seen, seen): turns departures from the mean into standard normals
+    root: Tensor  # (regime, seen, normal)
+    chance: Tensor  # (seen, cell): the root of the counts' own sampling variance, padded with zeros
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    prior: Regimes
+    census: CensusData
+    children: ChildData
+    table: TableData
+
+
+def pose(
+    counts: Counts,
+    prior: Regimes,
+    children: ChildData,
+    table: TableData,
+) -> tuple[Problem, Design]:
+    design = _counts.design(prior, counts.ages, counts.sexes, counts.date is not None)
+    seen = design.contrast @ (counts.logs + design.share @ REFERENCE)
+    if counts.date is not None:
+        seen[_state.DATE] = counts.date - _state.DATE_ORIGIN
+    chance = np.pad(design.contrast * np.exp(-counts.logs / 2), ((0, 0), (0, CELLS - len(counts.logs))))
+    whiten, log_determinant = _whitening(design.covariance + chance @ chance.T)
+    census = CensusData(
+        design.member,
+        design.contrast,
+        np.eye(MORTALITY.stop, len(seen)),
+        seen,
+        prior.log_weight - log_determinant,
+        design.mean,
+        whiten,
+        design.root,
+        chance,
+    )
+    return Problem(prior, census, children, table), design
+
+
+def _whitening(covariance: Floats) -> tuple[Floats, Floats]:
+    """The inverse of each Cholesky factor, and the log of each factor's determinant."""
+    from scipy.linalg.lapack import dtrtri
+
+    factors = np.linalg.cholesky(covariance)
+    inverses = np.array([dtrtri(factor, lower=1)[0] for factor in factors])
+    return inverses, np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+
+
+def _survival(problem: Problem, mortality: Tensor, xp: Any) -> tuple[Tensor, Tensor, Tensor]:
+    """Death rates, lx, and the log survival of each cohort."""
+    pattern = problem.prior.learned.mortality
+    rates = pattern.rates(mortality, problem.table.offset, xp)
+    lx, Lx = _mortality.survival(rates, xp)
+    if problem.prior.stable:
+        return rates, lx, xp.log(_mortality.alive_per_birth(Lx, xp))
+    return rates, lx, _mortality.cohort_survival(pattern, mortality, rates, Lx, xp)
+
+
+def log_surviving(member: Tensor, log_survival: Tensor, xp: Any = np) -> Tensor:
+    """(draw, count) log survivors of the reference population's births."""
+    cells = xp.concatenate([log_survival[:, 0], log_survival[:, 1]], axis=-1)
+    return xp.log(xp.exp(cells + REFERENCE) @ member.T)
+
+
+def confront(problem: Problem, mortality: Tensor, xp: Any = np) -> tuple[Tensor, Tensor]:
+    """For (draw, unknown) mortality: the seen vector, and the standardised errors of the other evidence."""
+    census = problem.census
+    rates, lx, log_survival = _survival(problem, mortality, xp)
+    seen = census.seen + mortality @ census.placed - log_surviving(census.member, log_survival, xp) @ census.contrast.T
+    errors = [
+        _deaths.child_errors(problem.children, mortality, lx, xp),
+        _deaths.table_errors(problem.table, rates, xp),
+    ]
+    return seen, xp.concatenate(errors, axis=-1)
+
+
+def surprise(census: CensusData, regime: Any, seen: Tensor) -> Tensor:
+    """The seen vector as standard normals: for many draws in one regime, or one draw in many regimes."""
+    return (census.whiten[regime] @ (seen - census.mean[regime])[..., None])[..., 0]
+
+
+def log_density(census: CensusData, regime: Any, seen: Tensor, errors: Tensor) -> Tensor:
+    """The log posterior of mortality and the regime, up to a constant."""
+    squares = (surprise(census, regime, seen) ** 2).sum(axis=-1) + (errors**2).sum(axis=-1)
+    return census.log_weight[regime] - squares / 2
+
+
+def normals_needed(prior: Regimes) -> int:
+    return int(prior.root.shape[-1]) + CELLS
+
+
+def complete(census: CensusData, regime: Any, mean: Tensor, root: Tensor, seen: Tensor, normals: Tensor) -> Tensor:
+    """Draws of the whole state given the seen vector, in one regime, whose prior `mean` and `root` these are.
+
+    Matheron's rule: draw from the prior, then move the draw by its regression on what it would have shown.
+    """
+    unknown, chance = normals[:, :-CELLS], normals[:, -CELLS:]
+    gap = surprise(census, regime, seen - unknown @ census.root[regime].T - chance @ census.chance.T)
+    return mean + (unknown + gap @ census.whiten[regime] @ census.root[regime]) @ root.T
+
+
+def quantities(problem: Problem, state: Tensor, xp: Any = np) -> dict[str, Tensor]:
+    """The rates, life tables, people and births of (draw, unknown) states."""
+    rates, _, log_survival = _survival(problem, state, xp)
+    learned = problem.prior.learned
+    return _population.vital_rates(
+        state, rates, log_survival, learned.fertility_mean, learned.fertility_factors, learned.recent_share, xp
+    )
