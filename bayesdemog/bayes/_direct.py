@@ -1,6 +1,5 @@
 """The direct sampler: importance sampling of mortality and the regime, from a Laplace fit in each regime."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,8 @@ from numpy.typing import NDArray
 from ..core._arrays import Floats
 from . import _model
 from ._model import Problem
-from ._state import MORTALITY, SIZE
+from ._sample import Sample
+from ._state import MORTALITY
 
 _UNKNOWNS = MORTALITY.stop
 # Student's t keeps the proposal's tails above the posterior's.
@@ -21,18 +21,22 @@ PARETO_LIMIT = 0.7
 
 
 @dataclass(frozen=True)
-class DirectSample:
-    states: Floats
-    regimes: NDArray[np.intp]
-    effective: float  # of the weighted draws, before resampling
-    pareto_k: float
-
-
-@dataclass(frozen=True)
 class Proposal:
     log_weight: Floats
     centre: Floats  # (regime, unknown)
     root: Floats
+
+    def chances(self) -> Floats:
+        # A flattened share guards the regimes that the Laplace fit underrates.
+        return 0.85 * _normalised(self.log_weight) + 0.15 * _normalised(self.log_weight / 3)
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean over all regimes, and a root of the covariance."""
+        weights = _normalised(self.log_weight)
+        mean = weights @ self.centre
+        apart = self.centre - mean
+        covariance = np.tensordot(weights, self.root @ self.root.mT, 1) + (apart.T * weights) @ apart
+        return mean, np.linalg.cholesky(covariance)
 
 
 def _linearise(problem: Problem, points: Floats, regimes: NDArray[np.intp]) -> Proposal:
@@ -79,17 +83,11 @@ def laplace(problem: Problem) -> Proposal:
     return fit
 
 
-def _each_regime(regimes: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
-    for regime in np.unique(regimes).tolist():
-        yield regime, np.flatnonzero(regimes == regime)
-
-
 def _propose(
     problem: Problem, proposal: Proposal, size: int, rng: np.random.Generator
 ) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Regimes, seen vectors and log importance weights."""
-    # A flattened share guards the regimes that the Laplace fit underrates.
-    chance = 0.85 * _normalised(proposal.log_weight) + 0.15 * _normalised(proposal.log_weight / 3)
+    chance = proposal.chances()
     regimes = rng.choice(len(chance), size, p=chance)
     t = rng.standard_normal((size, _UNKNOWNS)) * np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (size, 1)))
     mortality = proposal.centre[regimes] + (proposal.root[regimes] @ t[..., None])[..., 0]
@@ -98,7 +96,7 @@ def _propose(
     # Far in the tails nobody survives: such a draw has no density, and so no weight.
     with np.errstate(all="ignore"):
         seen, errors = _model.confront(problem, mortality)
-        for regime, rows in _each_regime(regimes):
+        for regime, rows in _model.each_regime(regimes):
             log_weights[rows] += _model.log_density(problem.census, regime, seen[rows], errors[rows])
     return regimes, seen, np.where(np.isnan(log_weights), -np.inf, log_weights)
 
@@ -121,7 +119,7 @@ def pareto_k(weights: Floats) -> float:
     return float((count * np.log1p(-ratio * tail).mean() + 10 * 0.5) / (count + 10))
 
 
-def sample(problem: Problem, draws: int, rng: np.random.Generator) -> DirectSample:
+def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
     """Weighted draws until they are worth `draws` independent ones, resampled to equal weights."""
     proposal, rounds = laplace(problem), []
     for _ in range(_MOST_ROUNDS):
@@ -134,11 +132,7 @@ def sample(problem: Problem, draws: int, rng: np.random.Generator) -> DirectSamp
     # Systematic resampling repeats the fewest draws.
     kept = np.searchsorted(weights.cumsum()[:-1], (rng.random() + np.arange(draws)) / draws, side="right")
     kept = rng.permutation(kept)
-    regimes, seen, prior = regimes[kept], seen[kept], problem.prior
-
-    states, normals = np.empty((draws, SIZE)), rng.standard_normal((draws, _model.normals_needed(prior)))
-    for regime, rows in _each_regime(regimes):
-        states[rows] = _model.complete(
-            problem.census, regime, prior.mean[regime], prior.root[regime], seen[rows], normals[rows]
-        )
-    return DirectSample(states, regimes, float(effective), tail)
+    states = _model.draw_states(problem, regimes[kept], seen[kept], rng)
+    # Resampling adds an error of its own wherever it repeats a draw.
+    repeats = np.bincount(kept)
+    return Sample("direct", states, regimes[kept], float(min(effective, draws**2 / (repeats @ repeats))), pareto_k=tail)

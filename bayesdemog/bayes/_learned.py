@@ -33,10 +33,10 @@ class LearnedPriors:
     vital_root: Floats
     movement_mean: Floats  # (amount of migration, unknown)
     movement_root: Floats
-    error_mean: Floats  # (census quality, cell), where the vital unknowns are zero
-    error_slope: Floats  # (cell, vital unknown)
+    error_mean: Floats  # (census quality, cell)
     error_root: Floats
     child_root: Floats  # (size of surprise, unknown, direction)
+    coupling: Floats  # (unknown, unknown): makes the state from the independent parts above
     weights: Floats  # (kind of population, amount of migration, census quality, size of surprise)
 
     @property
@@ -45,8 +45,11 @@ class LearnedPriors:
 
     def save(self, path: str | PathLike[str]) -> None:
         arrays = {field.name: getattr(self, field.name).astype(np.float32) for field in fields(self)}
-        with open(path, "wb") as file:
-            np.savez_compressed(file, **arrays)
+        try:
+            with open(path, "wb") as file:
+                np.savez_compressed(file, **arrays)
+        except OSError as error:
+            raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:

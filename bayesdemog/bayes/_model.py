@@ -4,16 +4,18 @@ Given mortality and the regime, the log counts are linear and Gaussian in every 
 integrated out exactly, so a sampler need only explore mortality; `complete` then draws them back in.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core._arrays import Floats, Tensor
 from . import _counts, _deaths, _mortality, _population, _state
-from ._counts import REFERENCE, Counts, Design
+from ._counts import REFERENCE, Counts
 from ._deaths import ChildData, TableData
-from ._state import CELLS, MORTALITY
+from ._state import CELLS, MORTALITY, SIZE
 from .priors import Regimes
 
 
@@ -42,7 +44,7 @@ def pose(
     prior: Regimes,
     children: ChildData,
     table: TableData,
-) -> tuple[Problem, Design]:
+) -> Problem:
     design = _counts.design(prior, counts.ages, counts.sexes, counts.date is not None)
     seen = design.contrast @ (counts.logs + design.share @ REFERENCE)
     if counts.date is not None:
@@ -60,7 +62,7 @@ def pose(
         design.root,
         chance,
     )
-    return Problem(prior, census, children, table), design
+    return Problem(prior, census, children, table)
 
 
 def _whitening(covariance: Floats) -> tuple[Floats, Floats]:
@@ -125,6 +127,23 @@ def complete(census: CensusData, regime: Any, mean: Tensor, root: Tensor, seen: 
     return mean + (unknown + gap @ census.whiten[regime] @ census.root[regime]) @ root.T
 
 
+def each_regime(regimes: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.intp]]]:
+    """Each regime that was drawn, and the draws that are in it."""
+    for regime in np.unique(regimes).tolist():
+        yield regime, np.flatnonzero(regimes == regime)
+
+
+def draw_states(problem: Problem, regimes: NDArray[np.intp], seen: Floats, rng: np.random.Generator) -> Floats:
+    """A whole state for each draw of the regime and of the seen vector."""
+    prior, states = problem.prior, np.empty((len(seen), SIZE))
+    normals = rng.standard_normal((len(seen), normals_needed(prior)))
+    for regime, rows in each_regime(regimes):
+        states[rows] = complete(
+            problem.census, regime, prior.mean[regime], prior.root[regime], seen[rows], normals[rows]
+        )
+    return states
+
+
 def quantities(problem: Problem, state: Tensor, xp: Any = np) -> dict[str, Tensor]:
     """The rates, life tables, people and births of (draw, unknown) states."""
     rates, _, log_survival = _survival(problem, state, xp)
@@ -132,3 +151,12 @@ def quantities(problem: Problem, state: Tensor, xp: Any = np) -> dict[str, Tenso
     return _population.vital_rates(
         state, rates, log_survival, learned.fertility_mean, learned.fertility_factors, learned.recent_share, xp
     )
+
+
+def in_people(values: dict[str, Tensor], total: float, counted: tuple[bool, bool]) -> dict[str, Tensor]:
+    """Scale people and births so that the `counted` sexes add up to the census's `total`."""
+    scale = total / (values["population"].sum(axis=-1) @ np.array(counted, float))
+    return values | {
+        "population": values["population"] * scale[:, None, None],
+        "births": values["births"] * scale[:, None],
+    }

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..core import InputError
 from ..core._arrays import Floats, between, floats
-from . import _state
 from ._learned import LearnedPriors, shipped
 from ._state import DECLINE, ERROR, GROUPS, GROWTH, MOVEMENT, SEX_RATIO, SHAPE, SIZE, VITAL
 
@@ -112,11 +111,9 @@ def _mixture(learned: LearnedPriors, priors: Priors) -> tuple[Floats, Floats]:
     mean[:, VITAL], root[:, VITAL, VITAL] = learned.vital_mean[kind], (spread * learned.vital_root)[kind]
     mean[:, MOVEMENT] = learned.movement_mean[movement]
     root[:, MOVEMENT, MOVEMENT] = learned.movement_root[movement]
-    mean[:, ERROR] = learned.error_mean[quality] + mean[:, VITAL] @ learned.error_slope.T
-    root[:, ERROR, VITAL] = learned.error_slope @ root[:, VITAL, VITAL]
-    root[:, ERROR, ERROR] = learned.error_root[quality]
-    root[:, :, _state.SIZE :] = learned.child_root[surprise]
-    return mean, root
+    mean[:, ERROR], root[:, ERROR, ERROR] = learned.error_mean[quality], learned.error_root[quality]
+    root[:, :, SIZE:] = learned.child_root[surprise]
+    return mean @ learned.coupling.T, learned.coupling @ root
 
 
 def _replace_mean_of(unknowns: list[int], centre: float, spread: float, mean: Floats, root: Floats) -> Floats:

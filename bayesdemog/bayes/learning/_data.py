@@ -17,7 +17,7 @@ FIRST_YEAR = 1950.5
 # The users' countries are the less developed ones. Others still show what low mortality and fertility look like.
 _OTHER_REGIONS = ("Europe", "Northern America", "Australia/New Zealand")
 _JAPAN = 392
-_OTHER_WEIGHT = 0.1
+_OTHER_WEIGHT = 0.03
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class World:
     sex_ratio: Floats
 
     def without(self, codes: Collection[int]) -> Self:
+        if unknown := set(codes) - set(self.code.tolist()):
+            raise InputError(f"No country has the code {min(unknown)}. See wpp2019/locations.csv.")
         keep = ~np.isin(self.code, list(codes))
         return type(self)(*(getattr(self, field.name)[keep] for field in fields(self)))
 
@@ -43,19 +45,25 @@ class RawCensus:
     counts: Floats  # (sex, group), up to the census's own open group or to 80+
 
 
-def _read(folder: Path, name: str) -> pd.DataFrame:
-    if not (folder / name).is_file():
-        raise InputError(f"{folder / name} is missing. docs/model.md lists the files that learning needs.")
-    return pd.read_csv(folder / name)
+def _read(folder: Path, name: str, *columns: str) -> pd.DataFrame:
+    try:
+        return pd.read_csv(folder / name, usecols=list(columns))
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(
+            f"{folder / name} cannot be read ({error}). docs/model.md lists the files that learning needs."
+        ) from None
 
 
 def read_world(data: Path) -> World:
     folder = data / "wpp2019"
-    places = _read(folder, "locations.csv").sort_values("code")
+    places = _read(folder, "locations.csv", "code", "region", "subregion").sort_values("code")
 
     def cube(name: str, value: str, *axes: str) -> Floats:
-        table = _read(folder, name).sort_values(["code", *axes])
-        return table[value].to_numpy(float).reshape(len(places), *(table[axis].nunique() for axis in axes))
+        table = _read(folder, name, "code", value, *axes).sort_values(["code", *axes])
+        shape = (len(places), *(table[axis].nunique() for axis in axes))
+        if table[value].count() != np.prod(shape):
+            raise InputError(f"{folder / name} needs one {value} for each code and {', '.join(axes)}.")
+        return table[value].to_numpy(float).reshape(shape)
 
     other = places.region.isin(_OTHER_REGIONS) | places.subregion.isin(_OTHER_REGIONS) | (places.code == _JAPAN)
     return World(
@@ -71,8 +79,9 @@ def read_world(data: Path) -> World:
 def read_censuses(data: Path) -> list[RawCensus]:
     """The censuses of both sexes in five-year groups, with people in every group up to 65 or beyond."""
     folder = data / "benchmark"
-    coded = _read(folder, "one_census.csv").merge(_read(folder, "truth.csv")[["id", "code"]])
-    table = pd.concat([coded, _read(folder, "other_censuses.csv.gz")])
+    columns = ("id", "date", "sex", "age", "population")
+    coded = _read(folder, "one_census.csv", *columns).merge(_read(folder, "truth.csv", "id", "code"))
+    table = pd.concat([coded, _read(folder, "other_censuses.csv.gz", "code", *columns)])
     table["start"] = table.age.str.extract(r"(\d+)", expand=False).astype(int).clip(upper=AGES.open_age)
     censuses = []
     for _, rows in table.groupby("id"):

@@ -1,88 +1,113 @@
-"""From the states of real populations and censuses to the prior."""
+"""From the states of real populations and censuses to the prior.
 
-from dataclasses import dataclass
+The constants here were chosen by the cross-validation of docs/validation.md.
+"""
 
 import numpy as np
 from scipy.special import softmax
 
 from ...core._arrays import Floats
 from .._learned import LearnedPriors
-from .._state import CELLS, ERROR, GROUPS, MOVEMENT, SIZE, VITAL, GROWTH, SHAPE
-from ._history import History
-from ._mixtures import fit_kinds, fit_scales, log_normal
+from .._state import AGES, ERROR, GROUPS, GROWTH, MOVEMENT, SIZE, VITAL
+from ._data import RawCensus, World
+from ._history import census_states, reconstruct
+from ._mixtures import Countries, Gaussians, fit_kinds, fit_scales, joint_shares
+
+_KINDS = 10
+_KIND_POOLING = 40
+_KIND_RIDGE, _GROWTH_RIDGE = 0.02, 0.005
+# Where EM starts: the shares of rows, from the smallest departures to the largest.
+_MOVEMENT_SHARES = np.array([0.35, 0.35, 0.24, 0.06])
+_ERROR_SHARES = np.array([0.3, 0.35, 0.25, 0.1])
+_SCALE_POOLING = 300
+_MOVEMENT_RIDGE, _ERROR_RIDGE = 0.05, 0.02
+_GROWTH_PENALTY, _ERROR_PENALTY = 30, 300
+_SURPRISE_SCALES = np.array([0.6, 1.8])
+# The mean of both sexes, at ages 0-4 and at 5-9.
+_CHILDREN = np.tile(np.eye(GROUPS, 2), (2, 1)) / np.sqrt(2)
 
 
-@dataclass(frozen=True)
-class Settings:
-    kinds: int = 8
-    kind_pooling: float = 100
-    kind_ridge: float = 0.02
-    growth_ridge: float = 0.005
-    movement_scales: tuple[float, ...] = (0.35, 0.35, 0.24, 0.06)
-    movement_pooling: float = 300
-    movement_ridge: float = 0.05
-    error_scales: tuple[float, ...] = (0.3, 0.35, 0.25, 0.1)
-    error_pooling: float = 300
-    error_ridge: float = 0.02
-    error_penalty: float = 300
-    surprise_scales: tuple[float, ...] = (0.6, 1.8)
-    child_groups: int = 2
-    cw: float = 0
-    sw: float = 1
-    mp: int = 30
-    ep: int = 30
-    other: float = 0.1
+def learn(world: World, censuses: list[RawCensus]) -> LearnedPriors:
+    history = reconstruct(world)
+    counted, counted_in = census_states(world, history, censuses)
+    periods_in = np.repeat(np.arange(len(world.code)), history.states.shape[1])
+    # The states behind censuses lie between those of the periods. They are classified, but weigh next to nothing.
+    states = np.vstack([history.states.reshape(-1, SIZE), counted])
+    countries, at_census = np.append(periods_in, counted_in), slice(len(periods_in), None)
+    census_weights = world.weight[counted_in]
+    weights = np.append(world.weight[periods_in], 1e-6 * census_weights)
 
+    # Migration on the Gulf's scale would otherwise set the regressions alone.
+    moved = np.sqrt((states[:, MOVEMENT] ** 2).mean(axis=1))
+    damping = np.minimum(np.median(moved) / moved, 1) ** 2
+    coupling = np.eye(SIZE)
+    coupling[GROWTH, MOVEMENT] = _births_by_migration(states, weights, damping, countries)
+    vital = states[:, VITAL] - states[:, MOVEMENT] @ coupling[VITAL, MOVEMENT].T
+    kinds = _kinds(vital, weights, countries)
+    children = np.pad(_CHILDREN, ((0, 1), (0, 0)))
+    movement = fit_scales(states[:, MOVEMENT], weights, children, _MOVEMENT_SHARES, _SCALE_POOLING, _MOVEMENT_RIDGE)
 
-def learn_priors(history: History, weight: Floats, censuses: Floats, country: Floats, s: Settings) -> LearnedPriors:
-    weight = np.where(weight < 1, s.other, 1)
-    states = history.states.reshape(-1, SIZE)
-    state_weight, census_weight = np.repeat(weight, history.states.shape[1]), weight[country]
-    ridge = np.full(VITAL.stop, s.kind_ridge); ridge[GROWTH] = s.growth_ridge
-    both = np.vstack([states, censuses])
-    both_weight = np.append(s.sw*state_weight, s.cw*census_weight)
-    kinds = fit_kinds(both[:, VITAL], both_weight, s.kinds, s.kind_pooling, ridge)
+    # One census cannot show its own coverage, so errors are relative to those at ages 10-59.
+    errors = counted[:, ERROR]
+    errors = errors - errors.reshape(-1, 2, GROUPS)[..., AGES.span(10, 59)].mean(axis=(1, 2))[:, None]
+    slope = _slopes(vital[at_census], errors, census_weights * damping[at_census], _ERROR_PENALTY)
+    coupling[ERROR, VITAL] = slope
+    usual = np.average(vital[at_census], 0, census_weights)
+    errors -= (vital[at_census] - usual) @ slope.T
+    error = fit_scales(errors, census_weights, _CHILDREN, _ERROR_SHARES, _SCALE_POOLING, _ERROR_RIDGE)
 
-    children = np.tile(np.eye(GROUPS, s.child_groups), (2, 1)) / np.sqrt(2)
-    both = np.vstack([states, censuses])
-    movement = fit_scales(both[:, MOVEMENT], both_weight, np.vstack([children, np.zeros(s.child_groups)]), np.array(s.movement_scales), s.movement_pooling, s.movement_ridge, s.mp)
+    child_root = np.zeros((SIZE, 4))
+    child_root[MOVEMENT, :2], child_root[ERROR, 2:] = movement.child_root, error.child_root
+    sizes = Gaussians(np.zeros((len(_SURPRISE_SCALES), 4)), _SURPRISE_SCALES[:, None, None] * np.eye(4))
+    surprise = sizes.log_likelihood(np.hstack([movement.surprises[at_census], error.surprises]))
 
-    errors = censuses[:, ERROR]
-    errors = errors - errors.reshape(-1, 2, GROUPS)[..., 2:12].mean(axis=(1, 2))[:, None]
-    centre, spread = np.average(censuses[:, VITAL], 0, census_weight), censuses[:, VITAL].std(axis=0)
-    standard = (censuses[:, VITAL] - centre) / spread
-    gram = (standard.T * census_weight) @ standard + s.error_penalty * np.eye(VITAL.stop)
-    slope = np.linalg.solve(gram, (standard.T * census_weight) @ errors).T / spread
-    error = fit_scales(errors - (censuses[:, VITAL] - centre) @ slope.T, census_weight, children, np.array(s.error_scales), s.error_pooling, s.error_ridge, s.ep)
-
-    scales = np.array(s.surprise_scales)
-    child_root = np.zeros((SIZE, 2 * s.child_groups))
-    child_root[MOVEMENT, : s.child_groups], child_root[ERROR, s.child_groups :] = movement.child_root, error.child_root
-    surprises = np.hstack([movement.surprises[len(states) :], error.surprises])
-    surprise = np.column_stack([log_normal(surprises, 0, t * np.eye(surprises.shape[1])) for t in scales])
-
-    kind, amount = kinds.log_likelihood(both[:, VITAL]), movement.log_likelihood
-    seen = slice(len(states), None)
-    table = _joint(kind, amount, both_weight)
-    quality = _joint(kind[seen], error.log_likelihood, census_weight)
-    size = _joint(error.log_likelihood, surprise, census_weight)
-    size2 = _joint(amount[seen], surprise, census_weight)
-    cond = size[None] * size2[:, None] / size.sum(0)
-    weights = table[:, :, None, None] * (quality / quality.sum(1, keepdims=True))[:, None, :, None] * (cond / cond.sum(-1, keepdims=True))
+    kind, amount, quality = kinds.log_likelihood(vital), movement.log_likelihood, error.log_likelihood
+    by_quality = joint_shares(quality, surprise, census_weights)
+    by_amount = joint_shares(amount[at_census], surprise, census_weights)
     return LearnedPriors(
-        history.mortality.curve, history.mortality.factors, history.mortality.persistence,
-        history.fertility_mean, history.fertility_factors, history.recent_share,
-        kinds.means, kinds.roots, movement.means, movement.roots,
-        error.means - slope @ centre, slope, error.roots, scales[:, None, None] * child_root, weights,
+        mortality_curve=history.mortality.curve,
+        mortality_factors=history.mortality.factors,
+        mortality_persistence=history.mortality.persistence,
+        fertility_mean=history.fertility_mean,
+        fertility_factors=history.fertility_factors,
+        recent_share=history.recent_share,
+        vital_mean=kinds.means,
+        vital_root=kinds.roots,
+        movement_mean=movement.means,
+        movement_root=movement.roots,
+        error_mean=error.means - slope @ usual,
+        error_root=error.roots,
+        child_root=_SURPRISE_SCALES[:, None, None] * child_root,
+        coupling=coupling,
+        weights=joint_shares(kind, amount, weights)[:, :, None, None]
+        * _given(joint_shares(kind[at_census], quality, census_weights))[:, None, :, None]
+        * _given(by_amount[:, None] * by_quality / by_quality.sum(axis=0)),
     )
 
 
-def _joint(first: Floats, second: Floats, weights: Floats) -> Floats:
-    """The joint shares of two classifications, from each row's log likelihood under each class."""
-    table = np.ones((first.shape[1], second.shape[1]))
-    for _ in range(20):
-        membership = softmax(first[:, :, None] + second[:, None] + np.log(table), axis=(1, 2))
-        counts = np.tensordot(weights, membership, 1)
-        # A few rows' worth of independence, so that no pairing is ruled out.
-        table = counts + 40 * np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum() ** 2 + 1e-3
-    return table / table.sum()
+def _given(shares: Floats) -> Floats:
+    """Shares of the last classification within each of the others."""
+    return shares / shares.sum(axis=-1, keepdims=True)
+
+
+def _kinds(vital: Floats, weights: Floats, countries: Countries) -> Gaussians:
+    ridge = np.full(VITAL.stop, _KIND_RIDGE)
+    ridge[GROWTH] = _GROWTH_RIDGE
+    return fit_kinds(vital, weights, countries, _KINDS, _KIND_POOLING, ridge)
+
+
+def _births_by_migration(states: Floats, weights: Floats, damping: Floats, countries: Countries) -> Floats:
+    """How the growth of births moves with migration, at like mortality and date: migrants bear children."""
+    kinds = _kinds(states[:, VITAL], weights, countries)
+    within = states[:, VITAL] - softmax(kinds.log_likelihood(states[:, VITAL]), axis=1) @ kinds.means
+    causes = np.hstack([within[:, : GROWTH.start], states[:, MOVEMENT]])
+    return _slopes(causes, within[:, GROWTH], weights * damping, _GROWTH_PENALTY)[:, GROWTH.start :]
+
+
+def _slopes(causes: Floats, effects: Floats, weights: Floats, penalty: float) -> Floats:
+    """(effect, cause) ridge regression, with the penalty on standardised causes."""
+    centred = causes - np.average(causes, 0, weights)
+    spread = np.sqrt(np.average(centred**2, 0, weights))
+    standard = centred / spread
+    gram = (standard.T * weights) @ standard + penalty * np.eye(len(spread))
+    return np.linalg.solve(gram, (standard.T * weights) @ effects).T / spread

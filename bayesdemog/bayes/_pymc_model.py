@@ -1,0 +1,43 @@
+"""The whole model in PyMC, for users to inspect and extend."""
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from . import _direct, _model
+from ._deaths import ChildData, TableData
+from ._labels import COORDINATES, DIMENSIONS
+from ._model import CensusData, Problem
+from ._state import MORTALITY
+
+_TICKETS = 1000
+
+
+def build(problem: Problem, people_counted: float, counted: tuple[bool, bool]) -> pm.Model:
+    laplace = _direct.laplace(problem)
+    centre, spread = laplace.moments()
+    # PyMC proposes every category alike, and most regimes are out of the question. So the category is a
+    # ticket, of which likely regimes hold many and all hold one. The density divides that back out.
+    held = np.ceil(_TICKETS * laplace.chances() + 1e-9).astype(int)
+    holder = np.repeat(np.arange(len(held)), held)
+
+    census = CensusData(*map(pt.as_tensor, problem.census))
+    symbolic = Problem(
+        problem.prior, census, ChildData(*map(pt.as_tensor, problem.children)), TableData(*problem.table)
+    )
+    with pm.Model(coords=COORDINATES) as model:
+        first = int(np.searchsorted(holder, held.argmax()))
+        ticket = pm.Categorical("ticket", np.full(len(holder), 1 / len(holder)), initval=first)
+        regime = pm.Deterministic("regime", pt.as_tensor(holder)[ticket])
+        mortality = centre + spread @ pm.Flat("mortality", shape=MORTALITY.stop)
+        seen, errors = _model.confront(symbolic, mortality[None], pt)
+        density = _model.log_density(census, regime, seen, errors)[0]
+        pm.Potential("census", density - pt.as_tensor(np.log(held))[regime])
+
+        normals = pm.Normal("departures", shape=_model.normals_needed(problem.prior))
+        mean, root = (pt.as_tensor(array)[regime] for array in (problem.prior.mean, problem.prior.root))
+        state = _model.complete(census, regime, mean, root, seen, normals[None])
+        values = _model.in_people(_model.quantities(symbolic, state, pt), people_counted, counted)
+        for name, value in values.items():
+            pm.Deterministic(name, value[0], dims=DIMENSIONS.get(name))
+    return model

@@ -1,0 +1,28 @@
+"""What a sampler returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core._arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Equally weighted draws of the whole state, chain after chain, and the sampler's checks on itself."""
+
+    sampler: Literal["direct", "nuts"]
+    states: Floats
+    regimes: NDArray[np.intp]
+    effective: float
+    chains: int = 1
+    pareto_k: float | None = None
+    r_hat: float | None = None
+    stats: Mapping[str, Floats] = field(default_factory=dict)  # each as (chain, draw)
+
+    @property
+    def divergences(self) -> int | None:
+        return int(self.stats["diverging"].sum()) if "diverging" in self.stats else None
