@@ -10,14 +10,13 @@ from . import _model
 from ._model import Problem
 from ._sample import Sample
 from ._state import MORTALITY
+from .diagnostics import PARETO_LIMIT
 
 _UNKNOWNS = MORTALITY.stop
 # Student's t keeps the proposal's tails above the posterior's.
 _FREEDOM = 20
 _MOST_ROUNDS = 12
 _REFINED_REGIMES = 40
-# Vehtari et al.'s limit for Pareto-smoothed importance sampling, as ArviZ applies it.
-PARETO_LIMIT = 0.7
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dtrtri
 
 from ..core._arrays import Floats, Tensor
 from . import _counts, _deaths, _mortality, _population, _state
@@ -67,8 +68,6 @@ def pose(
 
 def _whitening(covariance: Floats) -> tuple[Floats, Floats]:
     """The inverse of each Cholesky factor, and the log of each factor's determinant."""
-    from scipy.linalg.lapack import dtrtri
-
     factors = np.linalg.cholesky(covariance)
     inverses = np.array([dtrtri(factor, lower=1)[0] for factor in factors])
     return inverses, np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)

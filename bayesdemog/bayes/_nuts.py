@@ -65,6 +65,6 @@ def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
     )
     regimes = (chances.cumsum(axis=1)[:, :-1] < rng.random((len(seen), 1))).sum(axis=1)
     effective, r_hat = _arviz.convergence(mortality)
-    stats = {name: trace["sample_stats"][name].to_numpy() for name in _STATS}
+    stats = {name: trace["sample_stats"][name].to_numpy().ravel() for name in _STATS}
     states = _model.draw_states(problem, regimes, seen, rng)
     return Sample("nuts", states, regimes, effective, CHAINS, r_hat=r_hat, stats=stats)

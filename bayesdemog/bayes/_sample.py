@@ -21,7 +21,7 @@ class Sample:
     chains: int = 1
     pareto_k: float | None = None
     r_hat: float | None = None
-    stats: Mapping[str, Floats] = field(default_factory=dict)  # each as (chain, draw)
+    stats: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def divergences(self) -> int | None:

@@ -33,7 +33,7 @@ class Priors:
         Multiplies the spread of the pace at which mortality fell.
     child_undercount
         Mean and standard deviation of the share of children under five missed, beyond the share missed at
-        all ages: (0.1, 0.02) is 10% give or take 2. It replaces what was learned.
+        ages 10-59: (0.1, 0.02) is 10% give or take 2. It replaces what was learned.
     sex_ratio_at_birth
         Mean and standard deviation of boys per girl. It replaces what was learned.
     learned

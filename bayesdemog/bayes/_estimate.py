@@ -1,0 +1,93 @@
+"""From one census to a fit."""
+
+import secrets
+import warnings
+from functools import cache
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ..core import Census, InputError
+from ..core._arrays import one_of
+from . import _direct, _quantities
+from ._inputs import Children, Tables, gather, whole_number
+from ._model import Problem
+from ._sample import Sample
+from .diagnostics import FitWarning, diagnose, sampling_faults
+from .fit import Fit
+from .priors import ModelName, Priors
+
+SamplerName: TypeAlias = Literal["auto", "direct", "nuts"]
+SAMPLERS = ("auto", "direct", "nuts")
+DRAWS = 2000
+FEWEST_DRAWS = 100
+
+
+def estimate(
+    census: Census,
+    *,
+    q5: float | None = None,
+    child_mortality: Children = None,
+    life_table: Tables = None,
+    priors: Priors | None = None,
+    model: ModelName = "drift",
+    sampler: SamplerName = "auto",
+    draws: int = DRAWS,
+    seed: int | None = None,
+) -> Fit:
+    """Vital rates for the five years before a census, as a posterior. docs/model.md has the assumptions.
+
+    q5
+        The probability of dying before age 5 in those years, for both sexes, taken as good to 15%.
+    child_mortality
+        In place of `q5`: estimates with their own dates and errors.
+    life_table
+        A LifeTable, a dict of them by sex, or a LifeTableEvidence, which also states their error.
+    model
+        "drift" lets births, mortality and migration vary as they have in real populations.
+        "stable" holds rates fixed in a closed population, and allows for census error alone.
+    sampler
+        "auto" is the "direct" sampler, followed by "nuts" if that fails its checks.
+    seed
+        The same seed gives the same draws. Without one, the fit keeps the seed that was drawn for it.
+
+    Bad input raises InputError. Whatever speaks against the result is issued as a FitWarning.
+    """
+    inputs = gather(census, q5, child_mortality, life_table, priors, model)
+    one_of(sampler, SAMPLERS, "sampler")
+    draws = whole_number(draws, FEWEST_DRAWS, "draws")
+    seed = secrets.randbits(32) if seed is None else whole_number(seed, 0, "seed")
+    # The matrices are small: threads would slow them, and make the last digits depend on the machine.
+    with _threads().limit(limits=1, user_api="blas"):
+        problem = inputs.pose()
+        try:
+            sample, said = _sample(problem, sampler, draws, seed)
+            with np.errstate(all="raise", under="ignore"):
+                values = _quantities.derive(problem, sample.states, inputs)
+        except (np.linalg.LinAlgError, FloatingPointError, InputError):
+            raise InputError(
+                "No population with possible rates has these ages and this mortality. "
+                "Check that the counts are people by age, youngest first, and check any evidence and priors."
+            ) from None
+        diagnostics = diagnose(inputs, problem, sample, values, said)
+    for text in diagnostics.warnings:
+        warnings.warn(text, FitWarning, stacklevel=2)
+    return Fit(inputs, sample, values, diagnostics, seed)
+
+
+@cache
+def _threads() -> Any:
+    return ThreadpoolController()
+
+
+def _sample(problem: Problem, sampler: SamplerName, draws: int, seed: int) -> tuple[Sample, list[str]]:
+    said = []
+    if sampler != "nuts":
+        sample = _direct.sample(problem, draws, np.random.default_rng(seed))
+        if sampler == "direct" or not (faults := sampling_faults(sample)):
+            return sample, []
+        said.append(f"The direct sampler failed its checks ({faults}), so NUTS was run in its place.")
+    from . import _nuts  # PyMC takes seconds to import
+
+    return _nuts.sample(problem, draws, np.random.default_rng(seed)), said

@@ -1,0 +1,53 @@
+"""Everything that a fit reports, from draws of the state."""
+
+import numpy as np
+
+from ..core import LifeTable, Population, combine_sexes, stable
+from ..core._arrays import Floats, read_only
+from ..core.population import SEXES, Sex
+from . import _model
+from ._inputs import Inputs
+from ._model import Problem
+from ._state import AGES, FERTILE, TABLE_AGES
+
+# In the order of the summary.
+RATES = (
+    "birth_rate",
+    "death_rate",
+    "natural_increase",
+    "tfr",
+    "e0_female",
+    "e0_male",
+    "q5",
+    "sex_ratio_at_birth",
+    "nrr",
+    "intrinsic_rate",
+    "intrinsic_birth_rate",
+    "intrinsic_death_rate",
+    "generation_length",
+    "momentum",
+)
+_MOTHERS = AGES.starts[FERTILE.start : FERTILE.stop + 1]
+
+
+def life_table(values: dict[str, Floats], sex: Sex) -> LifeTable:
+    if sex == "both":
+        return combine_sexes(life_table(values, "female"), life_table(values, "male"))
+    return LifeTable.from_mx(values["mx"][:, SEXES.index(sex)], TABLE_AGES, sex)
+
+
+def derive(problem: Problem, states: Floats, inputs: Inputs) -> dict[str, Floats]:
+    values = _model.in_people(_model.quantities(problem, states), inputs.census.total, inputs.counted)
+    table = life_table(values, "female")
+    grouped = table.regroup(AGES)
+    maternity = stable.maternity_schedule(grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"])
+    growth = stable.intrinsic_rate(grouped, maternity)
+    values |= {
+        "nrr": stable.net_reproduction_rate(grouped, maternity),
+        "intrinsic_rate": growth,
+        "intrinsic_birth_rate": stable.birth_rate(table, growth),
+        "intrinsic_death_rate": stable.death_rate(table, growth),
+        "generation_length": stable.generation_length(grouped, maternity),
+        "momentum": stable.momentum(Population(values["population"][:, 0], AGES), grouped, maternity),
+    }
+    return {name: read_only(np.ascontiguousarray(value)) for name, value in values.items()}

@@ -1,0 +1,152 @@
+"""Whether the sampling worked and the model fits, in figures and in plain words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ..core._arrays import Floats
+from . import _model, _population
+from ._inputs import Inputs
+from ._model import Problem
+from ._sample import Sample
+from ._state import AGES, ERROR, MIGRATION, MORTALITY, STEP
+
+# Vehtari et al.'s limits, as ArviZ applies them.
+PARETO_LIMIT = 0.7
+_R_HAT_LIMIT = 1.01
+_ENOUGH = 400
+_RARE = 0.001
+# Beyond these, in logs, a run of three age groups is out of line.
+_SEX_GAP = 0.2
+_BULGE = 0.25
+_CONFLICT = 3.0  # standard errors
+# The range of q5 in the data that the priors were learned on, rounded outwards.
+_Q5_SEEN = (0.001, 0.5)
+
+
+class FitWarning(UserWarning):
+    """The fit has a result, but something speaks against trusting it."""
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """A figure that the sampler in use does not have is None.
+
+    effective_draws
+        How many independent draws the sample is worth.
+    pareto_k
+        The tail of the direct sampler's weights; above 0.7 they are unreliable.
+    r_hat, divergences
+        NUTS's worst R-hat, and its number of divergent transitions.
+    sampling_ok
+        Whether the sampler passed all its checks.
+    census_p_value
+        The posterior predictive chance of a census at least as irregular as this one.
+    warnings
+        In plain words, all that speaks against the fit.
+    """
+
+    sampler: Literal["direct", "nuts"]
+    effective_draws: float
+    pareto_k: float | None
+    r_hat: float | None
+    divergences: int | None
+    sampling_ok: bool
+    census_p_value: float
+    warnings: tuple[str, ...]
+
+
+def sampling_faults(sample: Sample) -> str:
+    """What failed, or nothing. Each test is written so that NaN fails it."""
+    faults = []
+    if not sample.effective >= min(_ENOUGH, len(sample.states) / 4):
+        faults.append(f"only {sample.effective:.0f} effective draws")
+    if sample.pareto_k is not None and not sample.pareto_k <= PARETO_LIMIT:
+        faults.append(f"a few draws hold most of the weight, Pareto k = {sample.pareto_k:.2f}")
+    if sample.r_hat is not None and not sample.r_hat <= _R_HAT_LIMIT:
+        faults.append(f"the chains disagree, R-hat = {sample.r_hat:.3f}")
+    if sample.divergences:
+        faults.append(f"{sample.divergences} divergent transitions")
+    return "; ".join(faults)
+
+
+def diagnose(
+    inputs: Inputs, problem: Problem, sample: Sample, values: dict[str, Floats], earlier: list[str]
+) -> Diagnostics:
+    warnings = [*inputs.counts.notes, *earlier]
+    if faults := sampling_faults(sample):
+        mend = "Use the sampler nuts" if sample.sampler == "direct" else "Take more draws"
+        warnings.append(f"The sampling failed its checks ({faults}), so do not trust the intervals. {mend}.")
+
+    some = slice(None, None, max(len(sample.states) // 250, 1))
+    seen, errors = _model.confront(problem, sample.states[some, MORTALITY])
+    squares = (_model.surprise(problem.census, sample.regimes[some], seen) ** 2).sum(axis=1)
+    p_value = float(chdtrc(seen.shape[1], squares).mean())
+    if p_value < _RARE:
+        model = "stable model" if inputs.model == "stable" else "model"
+        warnings.append(
+            f"The {model} does not fit this census: under 1 in {1 / _RARE:,.0f} of its censuses are as "
+            "irregular. Check the counts and the other evidence. If they are right, the intervals are too narrow."
+        )
+    warnings += _migration_or_war(inputs, sample.states[some])
+    warnings += _conflicts(inputs, errors.mean(axis=0), len(problem.children.log_q5))
+    if not _Q5_SEEN[0] < (q5 := np.median(values["q5"])) < _Q5_SEEN[1]:
+        warnings.append(f"A q5 of {q5:.2g} is beyond any that the priors were learned on. Check the evidence.")
+    return Diagnostics(
+        sample.sampler,
+        sample.effective,
+        sample.pareto_k,
+        sample.r_hat,
+        sample.divergences,
+        not faults,
+        p_value,
+        tuple(warnings),
+    )
+
+
+def _migration_or_war(inputs: Inputs, states: Floats) -> list[str]:
+    """Look for adults whom the births and deaths of a closed population do not explain."""
+    departure = _population.by_sex(states[:, MIGRATION] + states[:, ERROR]).mean(axis=0)
+    advice = "The estimates lean on the priors for migration, and crude rates are the least safe."
+    if len(inputs.census.sexes) == 2:
+        gap, ages = _widest(departure[1] - departure[0], 15, 69)
+        if gap > _SEX_GAP:
+            return [
+                f"At ages {ages} there are {np.expm1(gap):.0%} more men per woman than a closed population "
+                f"would have. That suggests labour migration. {advice}"
+            ]
+        if gap < -_SEX_GAP:
+            return [
+                f"At ages {ages} there are {-np.expm1(gap):.0%} fewer men per woman than a closed population "
+                f"would have. That suggests war, men working abroad, or men missed. {advice}"
+            ]
+    counted = departure[list(inputs.counted)].mean(axis=0)
+    bulge, ages = _widest(counted - counted[AGES.span(0, 14)].mean(), 15, 49)
+    if abs(bulge) > _BULGE:
+        more, cause = ("more", "labour migration") if bulge > 0 else ("fewer", "emigration or war")
+        return [
+            f"At ages {ages} there are {abs(np.expm1(bulge)):.0%} {more} people per child than past births "
+            f"and deaths explain. That suggests {cause}. {advice}"
+        ]
+    return []
+
+
+def _widest(gaps: Floats, first: int, last: int) -> tuple[float, str]:
+    """The mean over three age groups in a row that is furthest from zero, and its ages."""
+    means = np.convolve(gaps[AGES.span(first, last)], np.ones(3) / 3, "valid")
+    at = int(np.abs(means).argmax())
+    return float(means[at]), f"{first + STEP * at}-{first + STEP * (at + 3) - 1}"
+
+
+def _conflicts(inputs: Inputs, errors: Floats, child_rows: int) -> list[str]:
+    found = [
+        f"The q5 of {given.q5:g} is {abs(error):.1f} standard errors {'below' if error > 0 else 'above'} "
+        "what the census and any other evidence imply. Check it, or give it a larger log_sd."
+        for given, error in zip(inputs.children, errors, strict=False)
+        if abs(error) > _CONFLICT
+    ]
+    if np.abs(errors[child_rows:]).max() > _CONFLICT:
+        found.append("The life table is at odds with the census or the q5. Check that it is for this population.")
+    return found

@@ -1,0 +1,134 @@
+"""The result of `estimate`."""
+
+import warnings
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from ..core import Census, LifeTable, Population
+from ..core._arrays import Floats, one_of
+from ..core._intervals import COLUMNS, median_and_limits
+from ..core.population import SEXES, Sex
+from . import _classical, _quantities, predictive
+from ._inputs import Inputs, whole_number
+from ._labels import COORDINATES, DIMENSIONS
+from ._sample import Sample
+from ._state import AGES
+from .diagnostics import Diagnostics, FitWarning
+from .predictive import Predictive
+from .priors import ModelName, Priors
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Each use of the fit's seed has a stream of its own.
+_PRIOR_STREAM, _POSTERIOR_STREAM = 1, 2
+
+
+class Fit:
+    """The posterior of one census. Rates refer to the five years before it. Made by `estimate`."""
+
+    def __init__(
+        self, inputs: Inputs, sample: Sample, values: dict[str, Floats], diagnostics: Diagnostics, seed: int
+    ) -> None:
+        self._inputs, self._sample, self._values = inputs, sample, values
+        self.census: Census = inputs.census
+        self.priors: Priors = inputs.priors
+        self.model: ModelName = inputs.model
+        self.diagnostics = diagnostics
+        self.seed = seed
+
+    def __repr__(self) -> str:
+        checks = self.diagnostics
+        lines = [
+            f"Fit of {self.census}",
+            f"{self.model} model, {checks.sampler} sampler, {checks.effective_draws:,.0f} effective draws, "
+            f"seed {self.seed}",
+            self.summary().to_string(index=False, float_format="{:.4g}".format),
+        ]
+        return "\n".join(lines + [f"Warning: {text}" for text in checks.warnings])
+
+    @property
+    def draws(self) -> Mapping[str, Floats]:
+        """Every quantity by name, with draws on the first axis. Besides the rates of `summary`:
+
+        population
+            (draw, sex, age) people, corrected for census error, in five-year groups to 80+. Females come first.
+        births
+            (draw, period) births a year in each five years, the latest first.
+        fertility
+            (draw, age) births per woman-year at ages 15-19 to 45-49.
+        mx
+            (draw, sex, age) death rates at ages 0, 1-4, 5-9, ..., 100+.
+        """
+        return MappingProxyType(self._values)
+
+    def summary(self, of: Literal["rates", "population", "births", "fertility", "mx"] = "rates") -> "pd.DataFrame":
+        """Posterior medians with central 80% and 95% limits: of the rates, or of an array in `draws`."""
+        import pandas as pd  # slow to import
+
+        one_of(of, ("rates", *DIMENSIONS), "What to summarise")
+        if of == "rates":
+            labels = {"quantity": _quantities.RATES}
+            draws = np.stack([self._values[name] for name in _quantities.RATES], axis=-1)
+        else:
+            labels = {"age" if axis.endswith("age") else axis: COORDINATES[axis] for axis in DIMENSIONS[of]}
+            draws = self._values[of].reshape(len(self._values[of]), -1)
+        rows = pd.MultiIndex.from_product(list(labels.values()), names=list(labels))
+        return pd.DataFrame(median_and_limits(draws), rows).reset_index()
+
+    def classical(self) -> "pd.DataFrame":
+        """Bourgeois-Pichat, Thompson, and the shares under 15 and 25, on the females if they are counted apart.
+
+        The life table is the one given for that sex, or else the posterior median. The limits show doubt about
+        that table alone. A method that cannot be applied has no rows, and a FitWarning says why.
+        """
+        import pandas as pd
+
+        rows, failures = _classical.rows(self._inputs, self._values)
+        for text in failures:
+            warnings.warn(text, FitWarning, stacklevel=2)
+        return pd.DataFrame(rows, columns=["quantity", "method", *COLUMNS])
+
+    def life_table(self, sex: Sex) -> LifeTable:
+        """Abridged life tables to 100+, with draws as the leading axis."""
+        one_of(sex, SEXES, "sex")
+        return _quantities.life_table(self._values, sex)
+
+    def population(self, sex: Sex) -> Population:
+        """People by age, corrected for census error, with draws as the leading axis.
+
+        The census's total is kept, since one census cannot show its own coverage.
+        """
+        one_of(sex, SEXES, "sex")
+        people = self._values["population"]
+        return Population(people.sum(axis=1) if sex == "both" else people[:, SEXES.index(sex)], AGES)
+
+    def prior_predictive(self, draws: int = 1000) -> Predictive:
+        """Populations and their censuses from the priors, given only this census's date, size and groups."""
+        rng = np.random.default_rng([self.seed, _PRIOR_STREAM])
+        return predictive.from_prior(self._inputs, whole_number(draws, 1, "draws"), rng)
+
+    def posterior_predictive(self) -> Predictive:
+        """For each draw, another census of that population: as well taken as this one, with errors of its own."""
+        rng = np.random.default_rng([self.seed, _POSTERIOR_STREAM])
+        return predictive.from_posterior(self._inputs, self._sample, self._values, rng)
+
+    def to_arviz(self) -> Any:
+        """The posterior, the prior, both predictives and the census, as the installed ArviZ holds them.
+
+        That is an InferenceData up to ArviZ 0.23 and a DataTree from 1.0. Direct draws form one chain.
+        """
+        from . import _arviz  # ArviZ takes seconds to import
+
+        return _arviz.convert(
+            self._values, self._sample, self._inputs.counts, self.prior_predictive(), self.posterior_predictive()
+        )
+
+    def pymc_model(self) -> Any:
+        """A new `pymc.Model` with this posterior, to inspect or extend. See docs/python.md."""
+        from . import _pymc_model
+
+        return _pymc_model.build(self._inputs.pose(), self.census.total, self._inputs.counted)
