@@ -23,12 +23,17 @@ def _dataset(values: Mapping[str, Floats], chains: int, **coordinates: Any) -> x
     dimensions = DIMENSIONS | {"census": tuple(coordinates)}
     data = xr.Dataset(
         {
-            name: (("chain", "draw", *dimensions.get(name, ())), np.array(value).reshape(chains, -1, *value.shape[1:]))
+            name: (
+                ("chain", "draw", *dimensions.get(name, ())),
+                np.array(value).reshape(chains, -1, *value.shape[1:]),
+            )
             for name, value in values.items()
         }
     )
     labels = COORDINATES | coordinates
-    return data.assign_coords({axis: list(labels.get(str(axis), range(size))) for axis, size in data.sizes.items()})
+    return data.assign_coords(
+        {axis: list(labels.get(str(axis), range(size))) for axis, size in data.sizes.items()}
+    )
 
 
 def convert(

@@ -82,7 +82,9 @@ def _small_counts(people: Floats, ages: AgeGroups) -> list[str]:
     for group in np.nonzero((people == 0).any(axis=0))[0]:
         label = ages.labels[group]
         if ages.starts[group] < LOWEST_OPEN_AGE and total > _FEW_PEOPLE:
-            raise InputError(f"Ages {label} have a count of zero among {total:,.0f} people. Fill that count in.")
+            raise InputError(
+                f"Ages {label} have a count of zero among {total:,.0f} people. Fill that count in."
+            )
         notes.append(f"The count of zero at ages {label} is fitted as half a person.")
     return notes
 

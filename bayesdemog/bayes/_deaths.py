@@ -70,7 +70,8 @@ def table_data(evidence: LifeTableEvidence | None, pattern: MortalityPattern) ->
     if evidence is None:
         return TableData(offset, np.zeros((offset.size, 1)), np.zeros(1))
     tables = [
-        _Given(table, np.array([sex != "male", sex != "female"], float)) for sex, table in evidence.tables.items()
+        _Given(table, np.array([sex != "male", sex != "female"], float))
+        for sex, table in evidence.tables.items()
     ]
     nearest = _nearest(tables, pattern)
     for _ in range(12):
@@ -89,7 +90,9 @@ class _Given:
     def __init__(self, table: LifeTable, sexes: Floats) -> None:
         starts = [age for age in TABLE_AGES.starts if age in table.ages.starts]
         if len(starts) < 4:
-            raise InputError(f"The life table has too few groups: {table.ages}. Give five-year or single ages.")
+            raise InputError(
+                f"The life table has too few groups: {table.ages}. Give five-year or single ages."
+            )
         self.ages, self.sexes = AgeGroups(starts), sexes
         self.mx = table.regroup(self.ages).mx
         # Each of the model's groups follows the table's group that it falls in; those before the first, none.

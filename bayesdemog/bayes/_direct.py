@@ -43,7 +43,8 @@ def _linearise(problem: Problem, points: Floats, regimes: NDArray[np.intp]) -> P
     step, census = 1e-5, problem.census
     nudged = points[:, None, :] + step * np.eye(_UNKNOWNS + 1, _UNKNOWNS, -1)
     seen, errors = (
-        part.reshape(*nudged.shape[:2], -1) for part in _model.confront(problem, nudged.reshape(-1, _UNKNOWNS))
+        part.reshape(*nudged.shape[:2], -1)
+        for part in _model.confront(problem, nudged.reshape(-1, _UNKNOWNS))
     )
     white = (seen - census.mean[regimes, None]) @ census.whiten[regimes].mT
     residuals = np.concatenate([white, np.broadcast_to(errors, (len(regimes), *errors.shape[1:]))], axis=-1)
@@ -134,4 +135,6 @@ def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
     states = _model.draw_states(problem, regimes[kept], seen[kept], rng)
     # Resampling adds an error of its own wherever it repeats a draw.
     repeats = np.bincount(kept)
-    return Sample("direct", states, regimes[kept], float(min(effective, draws**2 / (repeats @ repeats))), pareto_k=tail)
+    return Sample(
+        "direct", states, regimes[kept], float(min(effective, draws**2 / (repeats @ repeats))), pareto_k=tail
+    )

@@ -16,12 +16,12 @@ from ._model import Problem
 from ._sample import Sample
 from .diagnostics import FitWarning, diagnose, sampling_faults
 from .fit import Fit
-from .priors import ModelName, Priors
+from .priors import MODELS, ModelName, Priors
 
 SamplerName: TypeAlias = Literal["auto", "direct", "nuts"]
 SAMPLERS = ("auto", "direct", "nuts")
 DRAWS = 2000
-FEWEST_DRAWS = 100
+_FEWEST_DRAWS = 100
 
 
 def estimate(
@@ -54,10 +54,9 @@ def estimate(
 
     Bad input raises InputError. Whatever speaks against the result is issued as a FitWarning.
     """
+    seed = secrets.randbits(32) if seed is None else seed
+    check_settings(model, sampler, draws, seed)
     inputs = gather(census, q5, child_mortality, life_table, priors, model)
-    one_of(sampler, SAMPLERS, "sampler")
-    draws = whole_number(draws, FEWEST_DRAWS, "draws")
-    seed = secrets.randbits(32) if seed is None else whole_number(seed, 0, "seed")
     # The matrices are small: threads would slow them, and make the last digits depend on the machine.
     with _threads().limit(limits=1, user_api="blas"):
         problem = inputs.pose()
@@ -74,6 +73,13 @@ def estimate(
     for text in diagnostics.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
     return Fit(inputs, sample, values, diagnostics, seed)
+
+
+def check_settings(model: str, sampler: str, draws: int, seed: int) -> None:
+    one_of(model, MODELS, "The model")
+    one_of(sampler, SAMPLERS, "The sampler")
+    whole_number(draws, _FEWEST_DRAWS, "The number of draws")
+    whole_number(seed, 0, "The seed")
 
 
 @cache

@@ -7,11 +7,10 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ..core import Census, InputError, LifeTable
-from ..core._arrays import one_of
 from ..core.population import Sex
 from . import _counts, _deaths, _model
 from .evidence import ChildMortality, LifeTableEvidence
-from .priors import MODELS, ModelName, Priors, Regimes, regimes
+from .priors import ModelName, Priors, Regimes, regimes
 
 Children: TypeAlias = ChildMortality | Sequence[ChildMortality] | None
 Tables: TypeAlias = LifeTable | Mapping[Sex, LifeTable] | LifeTableEvidence | None
@@ -53,7 +52,6 @@ def gather(
     priors: Priors | None,
     model: ModelName,
 ) -> Inputs:
-    one_of(model, MODELS, "model")
     if not isinstance(priors, Priors | None):
         raise InputError("Give priors as Priors(migration=0.5, ...).")
     if q5 is not None and child_mortality is not None:
@@ -64,7 +62,9 @@ def gather(
         child_mortality = [child_mortality]
     children = () if child_mortality is None else child_mortality
     if not isinstance(children, list | tuple) or not all(isinstance(one, ChildMortality) for one in children):
-        raise InputError("Give child_mortality as a ChildMortality or a list of them. See read_child_mortality.")
+        raise InputError(
+            "Give child_mortality as a ChildMortality or a list of them. See read_child_mortality."
+        )
     if life_table is not None and not isinstance(life_table, LifeTableEvidence):
         life_table = LifeTableEvidence(life_table)
     return Inputs(census, tuple(children), life_table, priors or Priors(), model)

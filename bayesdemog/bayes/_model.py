@@ -93,7 +93,11 @@ def confront(problem: Problem, mortality: Tensor, xp: Any = np) -> tuple[Tensor,
     """For (draw, unknown) mortality: the seen vector, and the standardised errors of the other evidence."""
     census = problem.census
     rates, lx, log_survival = _survival(problem, mortality, xp)
-    seen = census.seen + mortality @ census.placed - log_surviving(census.member, log_survival, xp) @ census.contrast.T
+    seen = (
+        census.seen
+        + mortality @ census.placed
+        - log_surviving(census.member, log_survival, xp) @ census.contrast.T
+    )
     errors = [
         _deaths.child_errors(problem.children, mortality, lx, xp),
         _deaths.table_errors(problem.table, rates, xp),
@@ -116,7 +120,9 @@ def normals_needed(prior: Regimes) -> int:
     return int(prior.root.shape[-1]) + CELLS
 
 
-def complete(census: CensusData, regime: Any, mean: Tensor, root: Tensor, seen: Tensor, normals: Tensor) -> Tensor:
+def complete(
+    census: CensusData, regime: Any, mean: Tensor, root: Tensor, seen: Tensor, normals: Tensor
+) -> Tensor:
     """Draws of the whole state given the seen vector, in one regime, whose prior `mean` and `root` these are.
 
     Matheron's rule: draw from the prior, then move the draw by its regression on what it would have shown.
@@ -132,7 +138,9 @@ def each_regime(regimes: NDArray[np.intp]) -> Iterator[tuple[int, NDArray[np.int
         yield regime, np.flatnonzero(regimes == regime)
 
 
-def draw_states(problem: Problem, regimes: NDArray[np.intp], seen: Floats, rng: np.random.Generator) -> Floats:
+def draw_states(
+    problem: Problem, regimes: NDArray[np.intp], seen: Floats, rng: np.random.Generator
+) -> Floats:
     """A whole state for each draw of the regime and of the seen vector."""
     prior, states = problem.prior, np.empty((len(seen), SIZE))
     normals = rng.standard_normal((len(seen), normals_needed(prior)))
@@ -148,7 +156,13 @@ def quantities(problem: Problem, state: Tensor, xp: Any = np) -> dict[str, Tenso
     rates, _, log_survival = _survival(problem, state, xp)
     learned = problem.prior.learned
     return _population.vital_rates(
-        state, rates, log_survival, learned.fertility_mean, learned.fertility_factors, learned.recent_share, xp
+        state,
+        rates,
+        log_survival,
+        learned.fertility_mean,
+        learned.fertility_factors,
+        learned.recent_share,
+        xp,
     )
 
 

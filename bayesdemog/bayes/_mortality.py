@@ -107,7 +107,9 @@ def five_year_survival(Lx: Tensor, xp: Any = np) -> Tensor:
     return now / xp.tensordot(Lx, before, 1)
 
 
-def cohort_survival(pattern: MortalityPattern, mortality: Tensor, rates: Tensor, Lx: Tensor, xp: Any = np) -> Tensor:
+def cohort_survival(
+    pattern: MortalityPattern, mortality: Tensor, rates: Tensor, Lx: Tensor, xp: Any = np
+) -> Tensor:
     """(draw, sex, cohort) log of the share of each cohort's births that is alive at the census."""
     return xp.log(alive_per_birth(Lx, xp)) - pattern.past_excess(mortality, rates, xp)
 

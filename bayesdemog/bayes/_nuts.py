@@ -26,7 +26,10 @@ def _arrays(problem: Problem) -> dict[str, Floats]:
     centre, root = _direct.laplace(problem).moments()
     named = {**problem.census._asdict(), **problem.children._asdict(), **problem.table._asdict()}
     # nutpie takes new data only in the layout that it compiled for.
-    return {name: np.ascontiguousarray(array, float) for name, array in {**named, "centre": centre, "spread": root}.items()}
+    return {
+        name: np.ascontiguousarray(array, float)
+        for name, array in {**named, "centre": centre, "spread": root}.items()
+    }
 
 
 def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:

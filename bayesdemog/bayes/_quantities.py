@@ -40,7 +40,9 @@ def derive(problem: Problem, states: Floats, inputs: Inputs) -> dict[str, Floats
     values = _model.in_people(_model.quantities(problem, states), inputs.census.total, inputs.counted)
     table = life_table(values, "female")
     grouped = table.regroup(AGES)
-    maternity = stable.maternity_schedule(grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"])
+    maternity = stable.maternity_schedule(
+        grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"]
+    )
     growth = stable.intrinsic_rate(grouped, maternity)
     values |= {
         "nrr": stable.net_reproduction_rate(grouped, maternity),

@@ -93,7 +93,9 @@ def diagnose(
     warnings += _migration_or_war(inputs, sample.states[some])
     warnings += _conflicts(inputs, errors.mean(axis=0), len(problem.children.log_q5))
     if not _Q5_SEEN[0] < (q5 := np.median(values["q5"])) < _Q5_SEEN[1]:
-        warnings.append(f"A q5 of {q5:.2g} is beyond any that the priors were learned on. Check the evidence.")
+        warnings.append(
+            f"A q5 of {q5:.2g} is beyond any that the priors were learned on. Check the evidence."
+        )
     return Diagnostics(
         sample.sampler,
         sample.effective,
@@ -148,5 +150,7 @@ def _conflicts(inputs: Inputs, errors: Floats, child_rows: int) -> list[str]:
         if abs(error) > _CONFLICT
     ]
     if np.abs(errors[child_rows:]).max() > _CONFLICT:
-        found.append("The life table is at odds with the census or the q5. Check that it is for this population.")
+        found.append(
+            "The life table is at odds with the census or the q5. Check that it is for this population."
+        )
     return found

@@ -65,7 +65,9 @@ class Fit:
         """
         return MappingProxyType(self._values)
 
-    def summary(self, of: Literal["rates", "population", "births", "fertility", "mx"] = "rates") -> "pd.DataFrame":
+    def summary(
+        self, of: Literal["rates", "population", "births", "fertility", "mx"] = "rates"
+    ) -> "pd.DataFrame":
         """Posterior medians with central 80% and 95% limits: of the rates, or of an array in `draws`."""
         import pandas as pd  # slow to import
 
@@ -124,7 +126,11 @@ class Fit:
         from . import _arviz  # ArviZ takes seconds to import
 
         return _arviz.convert(
-            self._values, self._sample, self._inputs.counts, self.prior_predictive(), self.posterior_predictive()
+            self._values,
+            self._sample,
+            self._inputs.counts,
+            self.prior_predictive(),
+            self.posterior_predictive(),
         )
 
     def pymc_model(self) -> Any:

@@ -50,7 +50,9 @@ def _count(
     expected = (values["population"].reshape(-1, CELLS) * np.exp(states[:, ERROR])) @ problem.census.member.T
     counts = rng.poisson(expected / expected.sum(axis=1, keepdims=True) * inputs.census.total).astype(float)
     fitted = inputs.counts
-    return Predictive(counts.reshape(-1, *fitted.people.shape), fitted.ages, fitted.sexes, inputs.census.date, values)
+    return Predictive(
+        counts.reshape(-1, *fitted.people.shape), fitted.ages, fitted.sexes, inputs.census.date, values
+    )
 
 
 def from_prior(inputs: Inputs, draws: int, rng: np.random.Generator) -> Predictive:
@@ -66,7 +68,9 @@ def from_prior(inputs: Inputs, draws: int, rng: np.random.Generator) -> Predicti
     return _count(inputs, problem, states, _quantities.derive(problem, states, inputs), rng)
 
 
-def from_posterior(inputs: Inputs, sample: Sample, values: dict[str, Floats], rng: np.random.Generator) -> Predictive:
+def from_posterior(
+    inputs: Inputs, sample: Sample, values: dict[str, Floats], rng: np.random.Generator
+) -> Predictive:
     prior, known, states = inputs.prior, slice(ERROR.start), np.empty_like(sample.states)
     for regime, rows in _model.each_regime(sample.regimes):
         states[rows] = _given(prior.mean[regime], prior.root[regime], known, sample.states[rows, known], rng)

@@ -52,7 +52,10 @@ class Priors:
     def __post_init__(self) -> None:
         for name in ("census_error", "migration", "birth_drift", "mortality_shape", "mortality_decline"):
             lowest = 0.01 if name.startswith("mortality") else 0
-            object.__setattr__(self, name, float(between(getattr(self, name), lowest, 10, f"The prior {name}")))
+            value = between(getattr(self, name), lowest, 10, f"The prior {name}")
+            if value.ndim:
+                raise InputError(f"Give the prior {name} as one number, such as 0.5.")
+            object.__setattr__(self, name, float(value))
         for name, low, high in (("child_undercount", -0.5, 0.6), ("sex_ratio_at_birth", 0.8, 1.5)):
             if getattr(self, name) is not None:
                 pair = floats(getattr(self, name), f"The prior {name}")

@@ -15,7 +15,12 @@ def main() -> None:
     parser.add_argument("data", help="a folder with the files that docs/model.md lists")
     parser.add_argument("out", help="the .npz file to write")
     parser.add_argument(
-        "--without", type=int, nargs="+", default=(), metavar="CODE", help="UN M49 codes of countries to leave out"
+        "--without",
+        type=int,
+        nargs="+",
+        default=(),
+        metavar="CODE",
+        help="UN M49 codes of countries to leave out",
     )
     arguments = parser.parse_args()
     try:

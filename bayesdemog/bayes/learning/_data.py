@@ -65,7 +65,9 @@ def read_world(data: Path) -> World:
             raise InputError(f"{folder / name} needs one {value} for each code and {', '.join(axes)}.")
         return table[value].to_numpy(float).reshape(shape)
 
-    other = places.region.isin(_OTHER_REGIONS) | places.subregion.isin(_OTHER_REGIONS) | (places.code == _JAPAN)
+    other = (
+        places.region.isin(_OTHER_REGIONS) | places.subregion.isin(_OTHER_REGIONS) | (places.code == _JAPAN)
+    )
     return World(
         places.code.to_numpy(),
         np.where(other, _OTHER_WEIGHT, 1.0),
@@ -90,5 +92,7 @@ def read_censuses(data: Path) -> list[RawCensus]:
         counts = counts.loc[:, counts.sum().to_numpy()[::-1].cumsum()[::-1] > 0]
         regular = list(counts.columns) == list(range(0, STEP * counts.shape[1], STEP))
         if regular and list(counts.index) == ["female", "male"] and counts.shape[1] > GROUPS - 4:
-            censuses.append(RawCensus(int(rows.code.iloc[0]), float(rows.date.iloc[0]), counts.to_numpy(float)))
+            censuses.append(
+                RawCensus(int(rows.code.iloc[0]), float(rows.date.iloc[0]), counts.to_numpy(float))
+            )
     return [census for census in censuses if (census.counts > 0).all()]

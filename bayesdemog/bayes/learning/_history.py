@@ -71,7 +71,9 @@ def _declines(level: Floats) -> Floats:
     years = STEP * np.arange(1, 11)
     gap = np.maximum(np.quantile(level[:, 0], 0.95) - level[:, :1], 0)
     earlier = level[:, :1] + gap * (1 - (1 - _EARLIER_PACE) ** years[::-1])
-    windows = np.lib.stride_tricks.sliding_window_view(np.hstack([earlier, level])[:, :-1], len(years), axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.hstack([earlier, level])[:, :-1], len(years), axis=1
+    )
     return (windows[..., ::-1] - level[..., None]) @ np.linalg.pinv(_mortality.rise_into_past(years)).T
 
 
@@ -85,7 +87,9 @@ def _cohort_history(world: World, log_survival: Floats) -> tuple[Floats, Floats,
 
     Lx = _mortality.survival(world.mx.reshape(-1, *world.mx.shape[2:]))[1]
     surviving = _mortality.five_year_survival(Lx).reshape(countries, periods, 2, -1)
-    newborn = _mortality.alive_per_birth(Lx)[..., 0].reshape(countries, periods, 2) * shares * births[..., None]
+    newborn = (
+        _mortality.alive_per_birth(Lx)[..., 0].reshape(countries, periods, 2) * shares * births[..., None]
+    )
     before = np.concatenate([people[:, :-1, :, :-2], people[:, :-1, :, -2:].sum(-1, keepdims=True)], axis=-1)
     recent = np.log(people[:, 1:] / np.concatenate([newborn[..., None], before * surviving], axis=-1))
 

@@ -75,7 +75,9 @@ def fit_kinds(
     squares = 0.0
     for fold in range(_FOLDS):
         out = countries % _FOLDS == fold
-        squares += (_kinds(rows[~out], mass[:, ~out], pooling, ridge).squares(rows[out]).T * mass[:, out]).sum()
+        squares += (
+            _kinds(rows[~out], mass[:, ~out], pooling, ridge).squares(rows[out]).T * mass[:, out]
+        ).sum()
     kinds = _kinds(rows, mass, pooling, ridge)
     return Gaussians(kinds.means, kinds.roots * np.sqrt(squares / (mass.sum() * rows.shape[1])))
 
@@ -111,7 +113,12 @@ def fit_scales(
         scatters = _scatters(rows, means, mass)
         pooled = (scatters / scales[:, None, None] ** 2).sum(axis=0) / sizes.sum()
         # Centred rows have no spread in one direction.
-        relative = np.linalg.pinv(others.T @ pooled @ others, hermitian=True, rtol=1e-9) @ others.T @ scatters @ others
+        relative = (
+            np.linalg.pinv(others.T @ pooled @ others, hermitian=True, rtol=1e-9)
+            @ others.T
+            @ scatters
+            @ others
+        )
         scales = np.sqrt(np.trace(relative, axis1=1, axis2=2) / (sizes * rest.shape[1]))
         covariances = scatters + pooling * scales[:, None, None] ** 2 * pooled
         covariances = _shrunk(covariances / (sizes + pooling)[:, None, None], ridge)

@@ -45,7 +45,9 @@ def learn(world: World, censuses: list[RawCensus]) -> LearnedPriors:
     vital = states[:, VITAL] - states[:, MOVEMENT] @ coupling[VITAL, MOVEMENT].T
     kinds = _kinds(vital, weights, countries)
     children = np.pad(_CHILDREN, ((0, 1), (0, 0)))
-    movement = fit_scales(states[:, MOVEMENT], weights, children, _MOVEMENT_SHARES, _SCALE_POOLING, _MOVEMENT_RIDGE)
+    movement = fit_scales(
+        states[:, MOVEMENT], weights, children, _MOVEMENT_SHARES, _SCALE_POOLING, _MOVEMENT_RIDGE
+    )
 
     # One census cannot show its own coverage, so errors are relative to those at ages 10-59.
     errors = counted[:, ERROR]

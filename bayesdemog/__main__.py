@@ -1,0 +1,5 @@
+"""`python -m bayesdemog`."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The command line: parse, call, print."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..core import InputError
+from . import _estimate, _screen
+
+__all__ = ["main"]
+
+_app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+_app.command()(_estimate.estimate)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bayesdemog {__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Vital rates from one census, with intervals that hold."""
+
+
+def main() -> None:
+    """Exits with 0 when done, 2 for bad input, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # place names, on a terminal that lacks their letters
+    try:
+        _app(prog_name="bayesdemog")
+    except InputError as error:
+        _screen.tell("Error", str(error))
+        sys.exit(2)

@@ -1,0 +1,118 @@
+"""From options and files to the populations to estimate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+from .. import examples, io
+from ..bayes import ChildMortality, LearnedPriors, Priors
+from ..core import Census, InputError, LifeTable
+from ..core.population import Sex
+from ..io._dates import to_date
+from ..io._notes import some
+from . import _screen
+
+_Evidence = TypeVar("_Evidence")
+
+
+@dataclass(frozen=True)
+class Case:
+    census: Census
+    child_mortality: list[ChildMortality] | None = None
+    life_table: Mapping[Sex, LifeTable] | None = None
+
+
+Cases = dict[str, Case | InputError]
+
+
+def censuses(path: str | None, example: str | None, by: str | None, date: str | None) -> Cases:
+    if path is not None and example is not None:
+        raise InputError("Give a census file or --example, not both.")
+    if path is not None:
+        found = io.read_censuses(path, by=by, date=date)
+        return {name: one if isinstance(one, InputError) else Case(one) for name, one in found.items()}
+    if example is None:
+        raise InputError(f"Give a census file, or try --example {examples.NAMES[0]}.")
+    if by is not None:
+        raise InputError("An example is one population. Leave out --by.")
+    built_in = examples.example(example)
+    census = built_in.census
+    if date is not None:
+        counts = {sex: census[sex].counts for sex in census.sexes}
+        census = Census(census.ages, date=to_date(date).value, **counts)
+    return {example: Case(census, life_table={built_in.life_table.sex: built_in.life_table})}
+
+
+def add_evidence(
+    cases: Cases, q5: float | None, child_mortality: str | None, life_table: str | None, by: str | None
+) -> Cases:
+    if q5 is not None and child_mortality is not None:
+        raise InputError(
+            f"Give --q5 or --child-mortality, not both. Add the one estimate to {child_mortality}."
+        )
+    if q5 is not None:
+        cases = _attach(cases, "child_mortality", {None: [ChildMortality(q5)]}, "--q5")
+    if child_mortality is not None:
+        cases = _attach(
+            cases, "child_mortality", io.read_child_mortalities(child_mortality, by=by), child_mortality
+        )
+    if life_table is not None:
+        tables = {
+            name: found if isinstance(found, InputError) else _each_sex_once(found, life_table)
+            for name, found in io.read_life_tables(life_table, by=by).items()
+        }
+        cases = _attach(cases, "life_table", tables, life_table)
+    return cases
+
+
+def _each_sex_once(tables: dict[Sex, LifeTable], source: str) -> dict[Sex, LifeTable]:
+    if len(tables) == 1 or "both" not in tables:
+        return tables
+    _screen.tell("Note", f"{source}: the table for both sexes is left out, in favour of those by sex.")
+    return {sex: table for sex, table in tables.items() if sex != "both"}
+
+
+def _attach(
+    cases: Cases, field: str, found: Mapping[str | None, _Evidence | InputError], source: str
+) -> Cases:
+    """Give each population its own evidence, or the one that all share, whose key is None."""
+    if isinstance(shared := found.get(None), InputError):
+        raise shared
+    if shared is None:
+        if not cases.keys() & found.keys():
+            raise InputError(
+                f"{source} has {some(map(str, found))}, and the census {some(cases)}. Spell the ids alike in both."
+            )
+        if lacking := [name for name in cases if name not in found]:
+            _screen.tell(
+                "Note", f"{source} has nothing for {some(lacking)}, so they are estimated without it."
+            )
+        if unused := [str(name) for name in found if name not in cases]:
+            _screen.tell("Note", f"{source} also has {some(unused)}, which the census lacks.")
+    attached = dict(cases)
+    for name, case in cases.items():
+        own: Any = found.get(name, shared)
+        if isinstance(case, Case):
+            attached[name] = own if isinstance(own, InputError) else replace(case, **{field: own})
+    return attached
+
+
+def priors(settings: list[str]) -> Priors:
+    """From NAME=VALUE, where a value is a number, a pair of them, or the path of learned priors."""
+    names, chosen = [field.name for field in fields(Priors)], dict[str, Any]()
+    for setting in settings:
+        name, _, text = setting.partition("=")
+        name = name.strip().replace("-", "_")
+        if name not in names or name in chosen or not text:
+            raise InputError(
+                f"--prior {setting}: give NAME=VALUE, once for each of any of {', '.join(names)}."
+            )
+        if name == "learned":
+            chosen[name] = LearnedPriors.load(text)
+            continue
+        try:
+            numbers = tuple(map(float, text.split(",")))
+        except ValueError:
+            raise InputError(f"--prior {setting}: give a number, or a pair as in 0.1,0.02.") from None
+        chosen[name] = numbers[0] if len(numbers) == 1 else numbers
+    return Priors(**chosen)
