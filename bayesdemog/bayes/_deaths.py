@@ -115,7 +115,7 @@ class _Given:
 
 
 def _nearest(tables: list[_Given], pattern: MortalityPattern) -> Floats:
-    """The (1, unknown) level and shape that come closest to the tables, with a pull towards the usual shape."""
+    """The (1, unknown) level and shape nearest to the tables, with a pull towards the usual shape."""
     size, step = SHAPE.stop, 1e-5
     point = np.zeros((1, MORTALITY.stop))
     nudges = step * np.eye(size + 1, MORTALITY.stop, -1)

@@ -35,7 +35,7 @@ class Proposal:
         mean = weights @ self.centre
         apart = self.centre - mean
         covariance = np.tensordot(weights, self.root @ self.root.mT, 1) + (apart.T * weights) @ apart
-        return mean, np.linalg.cholesky(covariance)
+        return mean, np.asarray(np.linalg.cholesky(covariance), float)
 
 
 def _linearise(problem: Problem, points: Floats, regimes: NDArray[np.intp]) -> Proposal:

@@ -37,8 +37,8 @@ def _exposure() -> tuple[np.ndarray, np.ndarray, Floats]:
     for cohort in range(GROUPS):
         for period in range(1, cohort + 1):
             exposure[period, :, cohort] = years[cohort - period]
-    period, age = np.nonzero(exposure.any(axis=-1))
-    return period, age, exposure[period, age]
+    periods, ages = np.nonzero(exposure.any(axis=-1))
+    return periods, ages, exposure[periods, ages]
 
 
 _PERIOD, _AGE, _EXPOSURE = _exposure()

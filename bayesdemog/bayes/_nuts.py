@@ -25,6 +25,7 @@ _compiled: dict[tuple[object, bool], Any] = {}
 def _arrays(problem: Problem) -> dict[str, Floats]:
     centre, root = _direct.laplace(problem).moments()
     named = {**problem.census._asdict(), **problem.children._asdict(), **problem.table._asdict()}
+    del named["root"], named["chance"]  # nutpie refuses data that the density does not use
     # nutpie takes new data only in the layout that it compiled for.
     return {
         name: np.ascontiguousarray(array, float)
@@ -35,9 +36,9 @@ def _arrays(problem: Problem) -> dict[str, Floats]:
 def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
     with pm.Model() as model:
         data = {name: pm.Data(name, array) for name, array in arrays.items()}
-        census, children, table = (
-            kind(*(data[name] for name in kind._fields)) for kind in (CensusData, ChildData, TableData)
-        )
+        census = CensusData(*map(data.get, CensusData._fields))
+        children = ChildData(*map(data.get, ChildData._fields))
+        table = TableData(*map(data.get, TableData._fields))
         symbolic = Problem(problem.prior, census, children, table)
         # The Laplace fit only scales the unknowns. The prior is part of the density.
         mortality = data["centre"] + data["spread"] @ pm.Flat("scaled", shape=MORTALITY.stop)

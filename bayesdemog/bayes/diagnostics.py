@@ -88,7 +88,8 @@ def diagnose(
         model = "stable model" if inputs.model == "stable" else "model"
         warnings.append(
             f"The {model} does not fit this census: under 1 in {1 / _RARE:,.0f} of its censuses are as "
-            "irregular. Check the counts and the other evidence. If they are right, the intervals are too narrow."
+            "irregular. Check the counts and the other evidence. "
+            "If they are right, the intervals are too narrow."
         )
     warnings += _migration_or_war(inputs, sample.states[some])
     warnings += _conflicts(inputs, errors.mean(axis=0), len(problem.children.log_q5))

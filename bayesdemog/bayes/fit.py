@@ -55,7 +55,7 @@ class Fit:
         """Every quantity by name, with draws on the first axis. Besides the rates of `summary`:
 
         population
-            (draw, sex, age) people, corrected for census error, in five-year groups to 80+. Females come first.
+            (draw, sex, age) people, corrected for census error, in five-year groups to 80+; females first.
         births
             (draw, period) births a year in each five years, the latest first.
         fertility
@@ -72,6 +72,7 @@ class Fit:
         import pandas as pd  # slow to import
 
         one_of(of, ("rates", *DIMENSIONS), "What to summarise")
+        labels: dict[str, tuple[object, ...]]
         if of == "rates":
             labels = {"quantity": _quantities.RATES}
             draws = np.stack([self._values[name] for name in _quantities.RATES], axis=-1)
@@ -82,10 +83,10 @@ class Fit:
         return pd.DataFrame(median_and_limits(draws), rows).reset_index()
 
     def classical(self) -> "pd.DataFrame":
-        """Bourgeois-Pichat, Thompson, and the shares under 15 and 25, on the females if they are counted apart.
+        """Bourgeois-Pichat, Thompson, and the shares under 15 and 25, on the females if counted apart.
 
-        The life table is the one given for that sex, or else the posterior median. The limits show doubt about
-        that table alone. A method that cannot be applied has no rows, and a FitWarning says why.
+        The life table is the one given for that sex, or else the posterior median. The limits show doubt
+        about that table alone. A method that cannot be applied has no rows, and a FitWarning says why.
         """
         import pandas as pd
 
@@ -114,7 +115,7 @@ class Fit:
         return predictive.from_prior(self._inputs, whole_number(draws, 1, "draws"), rng)
 
     def posterior_predictive(self) -> Predictive:
-        """For each draw, another census of that population: as well taken as this one, with errors of its own."""
+        """For each draw, another census of that population: of like quality, with errors of its own."""
         rng = np.random.default_rng([self.seed, _POSTERIOR_STREAM])
         return predictive.from_posterior(self._inputs, self._sample, self._values, rng)
 

@@ -30,7 +30,7 @@ def _option(metavar: str, text: str) -> Any:
 
 def estimate(
     census: Annotated[
-        str | None, Argument(metavar="[CENSUS]", help="A CSV file of sex, age, population.")
+        str | None, Argument(metavar="CENSUS", help="A CSV file of sex, age, population.")
     ] = None,
     example: Annotated[
         str | None, _option("NAME", "A built-in census and life table: colombia-1965.")
@@ -120,7 +120,7 @@ def _fit(
 
 @contextmanager
 def _warnings_told(label: str, where: str) -> Iterator[None]:
-    """Print the package's warnings as plain lines. After an error they are dropped, so that it stands alone."""
+    """Print warnings as plain lines. After an error they are dropped, so that it stands alone."""
     with warnings.catch_warnings(record=True) as caught:
         for category in (io.InputNote, bayes.FitWarning):
             warnings.simplefilter("always", category)

@@ -81,7 +81,8 @@ def _attach(
     if shared is None:
         if not cases.keys() & found.keys():
             raise InputError(
-                f"{source} has {some(map(str, found))}, and the census {some(cases)}. Spell the ids alike in both."
+                f"{source} has {some(map(str, found))}, and the census {some(cases)}. "
+                "Spell the ids alike in both."
             )
         if lacking := [name for name in cases if name not in found]:
             _screen.tell(

@@ -92,9 +92,10 @@ def _heading(name: str, case: "Case") -> list[str]:
         evidence.append(f"q5 of {', '.join(f'{given.q5:g}' for given in case.child_mortality)}")
     if case.life_table:
         evidence.append(f"a life table for {' and '.join(_WHO[sex] for sex in case.life_table)}")
+    known = "; ".join(evidence) or "none. A --q5 would narrow the intervals"
     return [
         f"{name}: {census.total:,.0f} {who}, ages {labels[0]} to {labels[-1]}, {date}.",
-        f"Evidence on mortality: {'; '.join(evidence) or 'none. A --q5 would narrow the intervals'}.",
+        f"Evidence on mortality: {known}.",
     ]
 
 
@@ -102,12 +103,13 @@ def _footing(fit: Fit) -> list[str]:
     checks, sexes = fit.diagnostics, fit.census.sexes
     tail = f"Pareto k {checks.pareto_k:z.2f}" if checks.sampler == "direct" else f"R-hat {checks.r_hat:.3f}"
     inferred = "" if len(sexes) == 2 or sexes == ("both",) else ", one of them inferred"
+    who = _WHO[_classical.sex_used(fit._inputs)]
     table = "the life table given" if _classical.own_table(fit._inputs) else "the posterior's life table"
+    effective = f"{checks.effective_draws:,.0f} effective draws"
     return [
-        f"Rates and q5 are per 1,000, for the five years before the census. The posterior is for both "
-        f"sexes{inferred}. The classical estimates use {_WHO[_classical.sex_used(fit._inputs)]} and {table}.",
-        f"Model {fit.model}, sampler {checks.sampler}, {checks.effective_draws:,.0f} effective draws, {tail}, "
-        f"seed {fit.seed}.",
+        "Rates and q5 are per 1,000, for the five years before the census. The posterior is for both "
+        f"sexes{inferred}. The classical estimates use {who} and {table}.",
+        f"Model {fit.model}, sampler {checks.sampler}, {effective}, {tail}, seed {fit.seed}.",
     ]
 
 

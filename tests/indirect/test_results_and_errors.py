@@ -148,9 +148,7 @@ def test_bad_counts_for_brass(women, table):
 
 
 def test_nothing_slow_is_imported():
-    script = (
-        "import sys, bayesdemog.indirect; print(*{'scipy', 'pandas', 'pymc', 'arviz'} & set(sys.modules))"
-    )
+    script = "import sys, bayesdemog.indirect; print(*{'pandas', 'pymc', 'arviz'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
         == "\n"

@@ -14,7 +14,7 @@ from ...core._arrays import Floats
 from .._state import AGES, GROUPS, STEP
 
 FIRST_YEAR = 1950.5
-# The users' countries are the less developed ones. Others still show what low mortality and fertility look like.
+# The users' countries are the less developed ones. Others still show low mortality and fertility.
 _OTHER_REGIONS = ("Europe", "Northern America", "Australia/New Zealand")
 _JAPAN = 392
 _OTHER_WEIGHT = 0.03
@@ -90,7 +90,7 @@ def read_censuses(data: Path) -> list[RawCensus]:
         counts = rows.pivot_table("population", "sex", "start", aggfunc="sum")
         # An empty open group means that the one before it was the open one.
         counts = counts.loc[:, counts.sum().to_numpy()[::-1].cumsum()[::-1] > 0]
-        regular = list(counts.columns) == list(range(0, STEP * counts.shape[1], STEP))
+        regular = np.array_equal(counts.columns, STEP * np.arange(counts.shape[1]))
         if regular and list(counts.index) == ["female", "male"] and counts.shape[1] > GROUPS - 4:
             censuses.append(
                 RawCensus(int(rows.code.iloc[0]), float(rows.date.iloc[0]), counts.to_numpy(float))

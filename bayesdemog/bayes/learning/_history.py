@@ -10,6 +10,7 @@ from .. import _mortality, _population, _state
 from .._mortality import MortalityPattern
 from .._state import AGES, FERTILE, GROUPS, STEP
 from ._data import FIRST_YEAR, RawCensus, World
+from ._mixtures import Countries
 
 _WPP_AGES = AgeGroups.five_year(100)
 # Before the data begin, the level is taken to close this share a year of its gap to the worst levels of 1950.
@@ -68,7 +69,7 @@ def _mortality_history(world: World, weights: Floats) -> tuple[MortalityPattern,
 
 def _declines(level: Floats) -> Floats:
     """The three paces of decline that best follow the 50 years before each period."""
-    years = STEP * np.arange(1, 11)
+    years = STEP * np.linspace(1, 10, 10)
     gap = np.maximum(np.quantile(level[:, 0], 0.95) - level[:, :1], 0)
     earlier = level[:, :1] + gap * (1 - (1 - _EARLIER_PACE) ** years[::-1])
     windows = np.lib.stride_tricks.sliding_window_view(
@@ -97,7 +98,7 @@ def _cohort_history(world: World, log_survival: Floats) -> tuple[Floats, Floats,
     log_births, moved = np.empty((countries, periods, GROUPS)), np.zeros((countries, 2, GROUPS))
     for period in range(periods):
         moved = recent[:, period] + np.pad(moved[..., :-1], ((0, 0), (0, 0), (1, 0)))
-        # Cohorts born before the data begin get the births that their numbers and their migration since imply.
+        # Cohorts born before the data begin get the births that their numbers and later migration imply.
         log_births[:, period] = (unexplained[:, period] - moved).mean(axis=1)
         log_births[:, period, : period + 1] = np.log(births[:, period::-1])
     return log_births, unexplained - log_births[:, :, None], recent
@@ -146,7 +147,7 @@ def _at(date: float, dates: Floats, values: Floats) -> Floats:
     return np.tensordot([np.interp(date, dates, unit) for unit in np.eye(len(dates))], values, 1)
 
 
-def census_states(world: World, history: History, censuses: list[RawCensus]) -> tuple[Floats, Floats]:
+def census_states(world: World, history: History, censuses: list[RawCensus]) -> tuple[Floats, Countries]:
     """The state behind each usable census, its error included, and the index of its country in `world`."""
     index = {code: row for row, code in enumerate(world.code.tolist())}
     ends = period_ends(world)

@@ -57,7 +57,7 @@ def _kinds(rows: Floats, mass: Floats, pooling: float, ridge: Floats) -> Gaussia
     means = mass @ rows / sizes[:, None]
     scatters = _scatters(rows, means, mass)
     covariances = (scatters + pooling * scatters.sum(axis=0) / sizes.sum()) / (sizes + pooling)[:, None, None]
-    return Gaussians(means, np.linalg.cholesky(_shrunk(covariances, ridge)))
+    return Gaussians(means, np.asarray(np.linalg.cholesky(_shrunk(covariances, ridge)), float))
 
 
 def fit_kinds(

@@ -21,7 +21,7 @@ _MOVEMENT_SHARES = np.array([0.35, 0.35, 0.24, 0.06])
 _ERROR_SHARES = np.array([0.3, 0.35, 0.25, 0.1])
 _SCALE_POOLING = 300
 _MOVEMENT_RIDGE, _ERROR_RIDGE = 0.05, 0.02
-_GROWTH_PENALTY, _ERROR_PENALTY = 30, 300
+_GROWTH_PENALTY, _ERROR_PENALTY = 100, 400
 _SURPRISE_SCALES = np.array([0.6, 1.8])
 # The mean of both sexes, at ages 0-4 and at 5-9.
 _CHILDREN = np.tile(np.eye(GROUPS, 2), (2, 1)) / np.sqrt(2)
@@ -31,7 +31,7 @@ def learn(world: World, censuses: list[RawCensus]) -> LearnedPriors:
     history = reconstruct(world)
     counted, counted_in = census_states(world, history, censuses)
     periods_in = np.repeat(np.arange(len(world.code)), history.states.shape[1])
-    # The states behind censuses lie between those of the periods. They are classified, but weigh next to nothing.
+    # The states behind censuses lie between those of the periods. They are classified, with no real weight.
     states = np.vstack([history.states.reshape(-1, SIZE), counted])
     countries, at_census = np.append(periods_in, counted_in), slice(len(periods_in), None)
     census_weights = world.weight[counted_in]
