@@ -13,9 +13,9 @@ from ._state import MORTALITY
 from .diagnostics import PARETO_LIMIT
 
 _UNKNOWNS = MORTALITY.stop
-# Student's t keeps the proposal's tails above the posterior's.
-_FREEDOM = 20
-_MOST_ROUNDS = 12
+# Student's t keeps the proposal's tails above the posterior's. Each stage is its degrees of freedom and
+# its most rounds: the few skewed posteriors that defeat the first start afresh with heavier tails.
+_STAGES = ((20, 2), (4, 10))
 _REFINED_REGIMES = 40
 
 
@@ -84,14 +84,14 @@ def laplace(problem: Problem) -> Proposal:
 
 
 def _propose(
-    problem: Problem, proposal: Proposal, size: int, rng: np.random.Generator
+    problem: Problem, proposal: Proposal, freedom: int, size: int, rng: np.random.Generator
 ) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Regimes, seen vectors and log importance weights."""
     chance = proposal.chances()
     regimes = rng.choice(len(chance), size, p=chance)
-    t = rng.standard_normal((size, _UNKNOWNS)) * np.sqrt(_FREEDOM / rng.chisquare(_FREEDOM, (size, 1)))
+    t = rng.standard_normal((size, _UNKNOWNS)) * np.sqrt(freedom / rng.chisquare(freedom, (size, 1)))
     mortality = proposal.centre[regimes] + (proposal.root[regimes] @ t[..., None])[..., 0]
-    log_weights = (_FREEDOM + _UNKNOWNS) / 2 * np.log1p((t**2).sum(axis=1) / _FREEDOM)
+    log_weights = (freedom + _UNKNOWNS) / 2 * np.log1p((t**2).sum(axis=1) / freedom)
     log_weights += _log_determinant(proposal.root)[regimes] - np.log(chance[regimes])
     # Far in the tails nobody survives: such a draw has no density, and so no weight.
     with np.errstate(all="ignore"):
@@ -119,22 +119,29 @@ def pareto_k(weights: Floats) -> float:
     return float((count * np.log1p(-ratio * tail).mean() + 10 * 0.5) / (count + 10))
 
 
+def _weighted_draws(
+    problem: Problem, draws: int, rng: np.random.Generator
+) -> tuple[NDArray[np.intp], Floats, Floats, float]:
+    """Regimes, seen vectors, weights and Pareto k, of enough draws to be worth `draws` independent ones."""
+    proposal = laplace(problem)
+    for freedom, most_rounds in _STAGES:
+        rounds = []
+        for _ in range(most_rounds):
+            rounds.append(_propose(problem, proposal, freedom, max(2 * draws, 1000), rng))
+            regimes, seen, log_weights = (np.concatenate(part) for part in zip(*rounds, strict=True))
+            weights = _normalised(log_weights)
+            tail = pareto_k(weights)
+            if weights @ weights <= 1 / draws and tail <= PARETO_LIMIT:
+                return regimes, seen, weights, tail
+    return regimes, seen, weights, tail
+
+
 def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
-    """Weighted draws until they are worth `draws` independent ones, resampled to equal weights."""
-    proposal, rounds = laplace(problem), []
-    for _ in range(_MOST_ROUNDS):
-        rounds.append(_propose(problem, proposal, max(2 * draws, 1000), rng))
-        weights = _normalised(np.concatenate([log_weights for _, _, log_weights in rounds]))
-        effective, tail = 1 / (weights @ weights), pareto_k(weights)
-        if effective >= draws and tail <= PARETO_LIMIT:
-            break
-    regimes, seen, _ = (np.concatenate(part) for part in zip(*rounds, strict=True))
+    regimes, seen, weights, tail = _weighted_draws(problem, draws, rng)
     # Systematic resampling repeats the fewest draws.
     kept = np.searchsorted(weights.cumsum()[:-1], (rng.random() + np.arange(draws)) / draws, side="right")
     kept = rng.permutation(kept)
-    states = _model.draw_states(problem, regimes[kept], seen[kept], rng)
-    # Resampling adds an error of its own wherever it repeats a draw.
     repeats = np.bincount(kept)
-    return Sample(
-        "direct", states, regimes[kept], float(min(effective, draws**2 / (repeats @ repeats))), pareto_k=tail
-    )
+    effective = float(min(1 / (weights @ weights), draws**2 / (repeats @ repeats)))
+    states = _model.draw_states(problem, regimes[kept], seen[kept], rng)
+    return Sample("direct", states, regimes[kept], effective, pareto_k=tail)

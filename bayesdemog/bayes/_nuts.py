@@ -1,10 +1,12 @@
 """The reference sampler: NUTS on mortality, with the regime summed out. One compiled model serves a batch."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 import nutpie
 import pymc as pm
+import pytensor
 import pytensor.tensor as pt
 from scipy.special import softmax
 
@@ -17,8 +19,11 @@ from ._state import MORTALITY
 
 CHAINS = 4
 _TUNE = 400
+# In shorter chains, R-hat passes its limit by chance alone.
+_SHORTEST_CHAIN = 1000
 _EVERY_REGIME = slice(None)
 _STATS = ("diverging", "energy", "depth", "step_size", "n_steps")
+_FIXED_SHAPE = ("centre", "spread", "offset")
 _compiled: dict[tuple[object, bool], Any] = {}
 
 
@@ -33,9 +38,11 @@ def _arrays(problem: Problem) -> dict[str, Floats]:
     }
 
 
-def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
+def _build(problem: Problem, arrays: dict[str, Floats]) -> pm.Model:
     with pm.Model() as model:
         data = {name: pm.Data(name, array) for name, array in arrays.items()}
+        # PyTensor broadcasts only along axes whose length it knows.
+        data |= {name: pt.specify_shape(data[name], arrays[name].shape) for name in _FIXED_SHAPE}
         census = CensusData(*map(data.get, CensusData._fields))
         children = ChildData(*map(data.get, ChildData._fields))
         table = TableData(*map(data.get, TableData._fields))
@@ -44,16 +51,25 @@ def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
         mortality = data["centre"] + data["spread"] @ pm.Flat("scaled", shape=MORTALITY.stop)
         seen, errors = _model.confront(symbolic, mortality[None], pt)
         pm.Potential("posterior", pt.logsumexp(_model.log_density(census, _EVERY_REGIME, seen, errors)))
-    return nutpie.compile_pymc_model(model)
+    return model
+
+
+def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
+    # nutpie runs on Numba. Left alone, PyTensor would also spend a minute on C code that it runs once.
+    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        return nutpie.compile_pymc_model(_build(problem, arrays))
 
 
 def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
     arrays, key = _arrays(problem), (problem.prior.learned, problem.prior.stable)
     if key not in _compiled:
         _compiled[key] = _compile(problem, arrays)
+    each = -(-draws // CHAINS)
+    thinning = -(-_SHORTEST_CHAIN // each)
     trace = nutpie.sample(
         _compiled[key].with_data(**arrays),
-        draws=-(-draws // CHAINS),
+        draws=each * thinning,
         tune=_TUNE,
         chains=CHAINS,
         seed=int(rng.integers(2**32)),
@@ -61,14 +77,22 @@ def sample(problem: Problem, draws: int, rng: np.random.Generator) -> Sample:
         save_warmup=False,
         progress_bar=False,
     )
-    mortality = arrays["centre"] + trace["posterior"]["scaled"].to_numpy() @ arrays["spread"].T
-    seen, errors = _model.confront(problem, mortality.reshape(-1, MORTALITY.stop))
-    chances = softmax(
-        [_model.log_density(problem.census, _EVERY_REGIME, *draw) for draw in zip(seen, errors, strict=True)],
-        axis=1,
+    chains = arrays["centre"] + trace["posterior"]["scaled"].to_numpy() @ arrays["spread"].T
+    effective, r_hat = _arviz.convergence(chains)
+    stats = {name: trace["sample_stats"][name].to_numpy() for name in _STATS}
+
+    seen, errors = _model.confront(problem, chains[:, ::thinning].reshape(-1, MORTALITY.stop))
+    densities = [
+        _model.log_density(problem.census, _EVERY_REGIME, *draw) for draw in zip(seen, errors, strict=True)
+    ]
+    regimes = (softmax(densities, axis=1).cumsum(axis=1)[:, :-1] < rng.random((len(seen), 1))).sum(axis=1)
+    return Sample(
+        "nuts",
+        _model.draw_states(problem, regimes, seen, rng),
+        regimes,
+        min(effective, len(seen)),
+        CHAINS,
+        r_hat=r_hat,
+        divergences=int(stats["diverging"].sum()),
+        stats={name: values[:, ::thinning].ravel() for name, values in stats.items()},
     )
-    regimes = (chances.cumsum(axis=1)[:, :-1] < rng.random((len(seen), 1))).sum(axis=1)
-    effective, r_hat = _arviz.convergence(mortality)
-    stats = {name: trace["sample_stats"][name].to_numpy().ravel() for name in _STATS}
-    states = _model.draw_states(problem, regimes, seen, rng)
-    return Sample("nuts", states, regimes, effective, CHAINS, r_hat=r_hat, stats=stats)

@@ -21,8 +21,5 @@ class Sample:
     chains: int = 1
     pareto_k: float | None = None
     r_hat: float | None = None
+    divergences: int | None = None
     stats: Mapping[str, Floats] = field(default_factory=dict)
-
-    @property
-    def divergences(self) -> int | None:
-        return int(self.stats["diverging"].sum()) if "diverging" in self.stats else None

@@ -114,16 +114,18 @@ def _migration_or_war(inputs: Inputs, states: Floats) -> list[str]:
     departure = _population.by_sex(states[:, MIGRATION] + states[:, ERROR]).mean(axis=0)
     advice = "The estimates lean on the priors for migration, and crude rates are the least safe."
     if len(inputs.census.sexes) == 2:
-        gap, ages = _widest(departure[1] - departure[0], 15, 69)
+        gap, ages = _widest(departure[1] - departure[0], 15, 54)
         if gap > _SEX_GAP:
             return [
                 f"At ages {ages} there are {np.expm1(gap):.0%} more men per woman than a closed population "
-                f"would have. That suggests labour migration. {advice}"
+                f"would have. That suggests labour migration, or women missed. {advice}"
             ]
+        # Old men abound where ages are overstated, but a war's losses show for life.
+        gap, ages = _widest(np.minimum(departure[1] - departure[0], 0), 15, 69)
         if gap < -_SEX_GAP:
             return [
                 f"At ages {ages} there are {-np.expm1(gap):.0%} fewer men per woman than a closed population "
-                f"would have. That suggests war, men working abroad, or men missed. {advice}"
+                f"would have. That suggests war, labour migration, or men missed. {advice}"
             ]
     counted = departure[list(inputs.counted)].mean(axis=0)
     bulge, ages = _widest(counted - counted[AGES.span(0, 14)].mean(), 15, 49)
