@@ -2,6 +2,7 @@
 
 import secrets
 import warnings
+from collections.abc import Callable
 from functools import cache
 from typing import Any, Literal, TypeAlias
 
@@ -9,9 +10,9 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ..core import Census, InputError
-from ..core._arrays import one_of
+from ..core._arrays import Floats, one_of
 from . import _direct, _quantities
-from ._inputs import Children, Tables, gather, whole_number
+from ._inputs import Children, Inputs, Tables, gather, whole_number
 from ._model import Problem
 from ._sample import Sample
 from .diagnostics import FitWarning, diagnose, sampling_faults
@@ -22,6 +23,8 @@ SamplerName: TypeAlias = Literal["auto", "direct", "nuts"]
 SAMPLERS = ("auto", "direct", "nuts")
 DRAWS = 2000
 _FEWEST_DRAWS = 100
+# Far outside any record. Between these and the records, a fit gets a warning instead.
+_POSSIBLE_TFR = (0.1, 18)
 
 
 def estimate(
@@ -60,15 +63,15 @@ def estimate(
     # The matrices are small: threads would slow them, and make the last digits depend on the machine.
     with _threads().limit(limits=1, user_api="blas"):
         problem = inputs.pose()
-        try:
-            sample, said = _sample(problem, sampler, draws, seed)
-            with np.errstate(all="raise", under="ignore"):
-                values = _quantities.derive(problem, sample.states, inputs)
-        except (np.linalg.LinAlgError, FloatingPointError, InputError):
-            raise InputError(
-                "No population with possible rates has these ages and this mortality. "
-                "Check that the counts are people by age, youngest first, and check any evidence and priors."
-            ) from None
+        sample, values = _sample(_direct.sample, problem, inputs, draws, seed)
+        said = []
+        if sampler == "auto" and (faults := sampling_faults(sample)):
+            said.append(f"The direct sampler failed its checks ({faults}), so NUTS was run in its place.")
+        # The direct sampler goes first even for NUTS, to refuse an impossible census before minutes are spent.
+        if sampler == "nuts" or said:
+            from . import _nuts  # PyMC takes seconds to import
+
+            sample, values = _sample(_nuts.sample, problem, inputs, draws, seed)
         diagnostics = diagnose(inputs, problem, sample, values, said)
     for text in diagnostics.warnings:
         warnings.warn(text, FitWarning, stacklevel=2)
@@ -87,13 +90,24 @@ def _threads() -> Any:
     return ThreadpoolController()
 
 
-def _sample(problem: Problem, sampler: SamplerName, draws: int, seed: int) -> tuple[Sample, list[str]]:
-    said = []
-    if sampler != "nuts":
-        sample = _direct.sample(problem, draws, np.random.default_rng(seed))
-        if sampler == "direct" or not (faults := sampling_faults(sample)):
-            return sample, []
-        said.append(f"The direct sampler failed its checks ({faults}), so NUTS was run in its place.")
-    from . import _nuts  # PyMC takes seconds to import
-
-    return _nuts.sample(problem, draws, np.random.default_rng(seed)), said
+def _sample(
+    sampler: Callable[[Problem, int, np.random.Generator], Sample],
+    problem: Problem,
+    inputs: Inputs,
+    draws: int,
+    seed: int,
+) -> tuple[Sample, dict[str, Floats]]:
+    impossible = InputError(
+        "No population with possible rates has these ages and this mortality. "
+        "Check that the counts are of people by age, youngest first, and check any evidence and priors."
+    )
+    try:
+        with np.errstate(all="ignore"):  # a draw that overflows gets no weight
+            sample = sampler(problem, draws, np.random.default_rng(seed))
+        with np.errstate(all="raise", under="ignore"):
+            values = _quantities.derive(problem, sample.states, inputs)
+    except (np.linalg.LinAlgError, FloatingPointError, InputError) as error:
+        raise impossible from error
+    if not _POSSIBLE_TFR[0] < np.median(values["tfr"]) < _POSSIBLE_TFR[1]:
+        raise impossible
+    return sample, values

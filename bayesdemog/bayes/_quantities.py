@@ -5,6 +5,7 @@ import numpy as np
 from ..core import LifeTable, Population, combine_sexes, stable
 from ..core._arrays import Floats, read_only
 from ..core.population import SEXES, Sex
+from ..core.stable.reproduction import _generation, _lotka_root, _momentum
 from . import _model
 from ._inputs import Inputs
 from ._model import Problem
@@ -43,13 +44,15 @@ def derive(problem: Problem, states: Floats, inputs: Inputs) -> dict[str, Floats
     maternity = stable.maternity_schedule(
         grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"]
     )
-    growth = stable.intrinsic_rate(grouped, maternity)
+    # The public functions refuse rates that look to be per 1,000, which the prior's far tail can reach.
+    net = grouped.Lx * maternity
+    growth = _lotka_root(grouped, net)
     values |= {
-        "nrr": stable.net_reproduction_rate(grouped, maternity),
+        "nrr": net.sum(axis=-1),
         "intrinsic_rate": growth,
         "intrinsic_birth_rate": stable.birth_rate(table, growth),
         "intrinsic_death_rate": stable.death_rate(table, growth),
-        "generation_length": stable.generation_length(grouped, maternity),
-        "momentum": stable.momentum(Population(values["population"][:, 0], AGES), grouped, maternity),
+        "generation_length": _generation(grouped, net, growth),
+        "momentum": _momentum(Population(values["population"][:, 0], AGES), grouped, net),
     }
     return {name: read_only(np.ascontiguousarray(value)) for name, value in values.items()}

@@ -22,8 +22,8 @@ _RARE = 0.001
 _SEX_GAP = 0.2
 _BULGE = 0.25
 _CONFLICT = 3.0  # standard errors
-# The range of q5 in the data that the priors were learned on, rounded outwards.
-_Q5_SEEN = (0.001, 0.5)
+# The ranges in World Population Prospects 2019, rounded outwards.
+_SEEN = {"birth_rate": (0.006, 0.06), "tfr": (0.8, 9), "q5": (0.001, 0.5)}
 
 
 class FitWarning(UserWarning):
@@ -107,6 +107,19 @@ def diagnose(
         p_value,
         tuple(warnings),
     )
+
+
+def _beyond_experience(values: dict[str, Floats]) -> list[str]:
+    medians = {name: np.median(values[name]) for name in _SEEN}
+    odd = [
+        f"{name} {medians[name]:.2g}" for name, (low, high) in _SEEN.items() if not low < medians[name] < high
+    ]
+    if not odd:
+        return []
+    return [
+        f"No population that the priors were learned on has rates like these ({', '.join(odd)}). "
+        "Check the counts and the evidence. If they are right, the model is out of its depth."
+    ]
 
 
 def _migration_or_war(inputs: Inputs, states: Floats) -> list[str]:

@@ -58,7 +58,11 @@ def net_reproduction_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
 
 def intrinsic_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
     """Lotka's r: the real root of the characteristic equation (eq. 6.1.2)."""
-    net, ages = _net_maternity(table, maternity), group_ages(table)
+    return _lotka_root(table, _net_maternity(table, maternity))
+
+
+def _lotka_root(table: LifeTable, net: Floats) -> Floats:
+    ages = group_ages(table)
     return solve(
         lambda growth: np.log((np.exp(-growth[..., None] * ages) * net).sum(axis=-1)),
         -1.0,
@@ -69,17 +73,25 @@ def intrinsic_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
 
 def mean_age_of_childbearing(table: LifeTable, maternity: ArrayLike, growth: ArrayLike = 0.0) -> Floats:
     """Mean age of mothers: a cohort's (mu) or, at the intrinsic `growth`, the stable one (kappa)."""
-    births = _discounted(table, _net_maternity(table, maternity), floats(growth, "growth"))
+    return _mothers_age(table, _net_maternity(table, maternity), floats(growth, "growth"))
+
+
+def _mothers_age(table: LifeTable, net: Floats, growth: Floats) -> Floats:
+    births = _discounted(table, net, growth)
     return (births * group_ages(table)).sum(axis=-1) / births.sum(axis=-1)
 
 
 def generation_length(table: LifeTable, maternity: ArrayLike) -> Floats:
     """Years in which the stable population grows by the net reproduction rate: log(NRR) / r."""
-    growth = intrinsic_rate(table, maternity)
+    net = _net_maternity(table, maternity)
+    return _generation(table, net, _lotka_root(table, net))
+
+
+def _generation(table: LifeTable, net: Floats, growth: Floats) -> Floats:
     # At replacement the ratio is 0/0. Near it, the mean age at half the growth is the same to second order.
     near_zero = np.abs(growth) < 1e-6
-    ratio = np.log(net_reproduction_rate(table, maternity)) / np.where(near_zero, 1, growth)
-    return np.where(near_zero, mean_age_of_childbearing(table, maternity, growth / 2), ratio)
+    ratio = np.log(net.sum(axis=-1)) / np.where(near_zero, 1, growth)
+    return np.where(near_zero, _mothers_age(table, net, growth / 2), ratio)
 
 
 def reproductive_value(table: LifeTable, maternity: ArrayLike) -> Floats:
@@ -111,6 +123,9 @@ def stable_equivalent(women: Population, table: LifeTable, maternity: ArrayLike)
 
 def momentum(women: Population, table: LifeTable, maternity: ArrayLike) -> Floats:
     """Ultimate size over present size, if fertility fell at once to replacement at all ages (eq. 8.6.2)."""
-    net = _net_maternity(table, maternity)
+    return _momentum(women, table, _net_maternity(table, maternity))
+
+
+def _momentum(women: Population, table: LifeTable, net: Floats) -> Floats:
     replacement = net / net.sum(axis=-1, keepdims=True)
     return _ultimate_births(women, table, replacement, np.zeros(())) * table.e0 / women.total
