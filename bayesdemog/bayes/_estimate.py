@@ -67,7 +67,7 @@ def estimate(
         said = []
         if sampler == "auto" and (faults := sampling_faults(sample)):
             said.append(f"The direct sampler failed its checks ({faults}), so NUTS was run in its place.")
-        # The direct sampler goes first even for NUTS, to refuse an impossible census before minutes are spent.
+        # The direct sampler goes first even for NUTS, to refuse an impossible census before compiling.
         if sampler == "nuts" or said:
             from . import _nuts  # PyMC takes seconds to import
 

@@ -1,12 +1,12 @@
 """The reference sampler: NUTS on mortality, with the regime summed out. One compiled model serves a batch."""
 
+import logging
 import warnings
 from typing import Any
 
 import numpy as np
 import nutpie
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
 from scipy.special import softmax
 
@@ -55,9 +55,10 @@ def _build(problem: Problem, arrays: dict[str, Floats]) -> pm.Model:
 
 
 def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
-    # nutpie runs on Numba. Left alone, PyTensor would also spend a minute on C code that it runs once.
-    with pytensor.config.change_flags(cxx=""), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+    logging.getLogger(__name__).info("Compiling the model for NUTS. This takes a minute or more, once.")
+    with warnings.catch_warnings():
+        # Neither bears on the results, and nutpie uses Numba's BLAS.
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS|Loop fusion failed")
         return nutpie.compile_pymc_model(_build(problem, arrays))
 
 

@@ -93,10 +93,7 @@ def diagnose(
         )
     warnings += _migration_or_war(inputs, sample.states[some])
     warnings += _conflicts(inputs, errors.mean(axis=0), len(problem.children.log_q5))
-    if not _Q5_SEEN[0] < (q5 := np.median(values["q5"])) < _Q5_SEEN[1]:
-        warnings.append(
-            f"A q5 of {q5:.2g} is beyond any that the priors were learned on. Check the evidence."
-        )
+    warnings += _beyond_experience(values)
     return Diagnostics(
         sample.sampler,
         sample.effective,

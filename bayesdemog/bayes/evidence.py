@@ -22,7 +22,10 @@ class ChildMortality:
     log_sd: float = 0.15
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "q5", float(probability(self.q5, "q5")))
+        q5 = probability(self.q5, "q5")
+        if q5.ndim:
+            raise InputError("Give q5 as one number. For several estimates, make a ChildMortality of each.")
+        object.__setattr__(self, "q5", float(q5))
         object.__setattr__(self, "log_sd", _log_sd(self.log_sd))
         if self.date is not None:
             object.__setattr__(self, "date", decimal_year(self.date))

@@ -1,6 +1,7 @@
 """The command line: parse, call, print."""
 
 import io
+import logging
 import sys
 from typing import Annotated
 
@@ -40,6 +41,9 @@ def main() -> None:
             stream.reconfigure(
                 errors="backslashreplace"
             )  # place names, on a terminal that lacks their letters
+    progress = logging.getLogger("bayesdemog")
+    progress.setLevel(logging.INFO)
+    progress.handlers = [logging.StreamHandler()]
     try:
         _app(prog_name="bayesdemog")
     except InputError as error:
