@@ -55,7 +55,7 @@ def _build(problem: Problem, arrays: dict[str, Floats]) -> pm.Model:
 
 
 def _compile(problem: Problem, arrays: dict[str, Floats]) -> Any:
-    logging.getLogger(__name__).info("Compiling the model for NUTS. This takes a minute or more, once.")
+    logging.getLogger(__name__).info("Compiling the model for NUTS. This takes a few minutes, once.")
     with warnings.catch_warnings():
         # Neither bears on the results, and nutpie uses Numba's BLAS.
         warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS|Loop fusion failed")
