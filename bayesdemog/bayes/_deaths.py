@@ -42,15 +42,22 @@ def table_errors(data: TableData, rates: Tensor, xp: Any = np) -> Tensor:
     return xp.concatenate([logs[:, 0], logs[:, 1]], axis=-1) @ data.bands - data.target
 
 
+def undated_note(estimates: Sequence[ChildMortality], census_date: float | None) -> list[str]:
+    if census_date is not None or all(given.date is None for given in estimates):
+        return []
+    return [
+        "The census has no date, so the latest dated q5 is taken for the five years before it. "
+        "Give the census's date if that is wrong."
+    ]
+
+
 def child_data(estimates: Sequence[ChildMortality], census_date: float | None) -> ChildData:
+    if census_date is None and (dates := [given.date for given in estimates if given.date is not None]):
+        census_date = max(dates) + STEP / 2  # as `undated_note` tells the user
     rows = []
     for estimate in estimates:
         lag = STEP / 2
-        if estimate.date is not None:
-            if census_date is None:
-                raise InputError(
-                    f"The q5 is dated {estimate.date:g}, but the census has no date. Give the census's date."
-                )
+        if estimate.date is not None and census_date is not None:
             lag = census_date - estimate.date
             if not _LAGS[0] <= lag <= _LAGS[1]:
                 raise InputError(

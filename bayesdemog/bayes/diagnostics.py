@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ..core._arrays import Floats
-from . import _model, _population
+from . import _deaths, _model, _population
 from ._inputs import Inputs
 from ._model import Problem
 from ._sample import Sample
@@ -75,7 +75,7 @@ def sampling_faults(sample: Sample) -> str:
 def diagnose(
     inputs: Inputs, problem: Problem, sample: Sample, values: dict[str, Floats], earlier: list[str]
 ) -> Diagnostics:
-    warnings = [*inputs.counts.notes, *earlier]
+    warnings = [*inputs.counts.notes, *_deaths.undated_note(inputs.children, inputs.census.date), *earlier]
     if faults := sampling_faults(sample):
         mend = "Use the sampler nuts" if sample.sampler == "direct" else "Take more draws"
         warnings.append(f"The sampling failed its checks ({faults}), so do not trust the intervals. {mend}.")

@@ -89,7 +89,8 @@ def _heading(name: str, case: "Case") -> list[str]:
     who = " and ".join(_WHO[sex] for sex in census.sexes)
     evidence = []
     if case.child_mortality:
-        evidence.append(f"q5 of {', '.join(f'{given.q5:g}' for given in case.child_mortality)}")
+        each = [f"{one.q5:g}" + (f" in {one.date:g}" if one.date else "") for one in case.child_mortality]
+        evidence.append(f"q5 of {', '.join(each)}")
     if case.life_table:
         evidence.append(f"a life table for {' and '.join(_WHO[sex] for sex in case.life_table)}")
     known = "; ".join(evidence) or "none. A --q5 would narrow the intervals"

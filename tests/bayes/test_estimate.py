@@ -235,5 +235,10 @@ def test_censuses_that_cannot_be_used(stable_census):
     ]:
         with pytest.raises(bd.InputError, match=message):
             bd.estimate(census, seed=1)
-    with pytest.raises(bd.InputError, match="census has no date"):
-        bd.estimate(stable_census(date=None), child_mortality=bd.ChildMortality(0.1, 1975))
+
+
+def test_a_dated_q5_with_an_undated_census(stable_census):
+    census = stable_census(date=None)
+    with pytest.warns(bd.FitWarning, match="census has no date"):
+        dated = bd.estimate(census, child_mortality=bd.ChildMortality(0.1, 1975), seed=1)
+    assert_array_equal(dated.draws["q5"], bd.estimate(census, q5=0.1, seed=1).draws["q5"])

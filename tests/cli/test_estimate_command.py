@@ -143,7 +143,7 @@ def test_csv_to_the_screen(run):
         ("c.csv --q5 74", "give 0.074"),
         ("c.csv --q5 nan", "missing"),
         ("c.csv --q5 0.1 --child-mortality q.csv", "not both"),
-        ("c.csv --child-mortality q.csv", "census has no date"),
+        ("c.csv --child-mortality q.csv --date 2020", "too far from the census"),
         ("c.csv --by id --child-mortality q.csv", "Spell the ids alike"),
         ("c.csv --by district", "district"),
         ("c.csv --date yesterday", "not understood"),
