@@ -77,7 +77,7 @@ def diagnose(
 ) -> Diagnostics:
     warnings = [*inputs.counts.notes, *_deaths.undated_note(inputs.children, inputs.census.date), *earlier]
     if faults := sampling_faults(sample):
-        mend = "Use the sampler nuts" if sample.sampler == "direct" else "Take more draws"
+        mend = "Use the sampler nuts" if sample.sampler == "direct" else "Try more draws or more evidence"
         warnings.append(f"The sampling failed its checks ({faults}), so do not trust the intervals. {mend}.")
 
     some = slice(None, None, max(len(sample.states) // 250, 1))
