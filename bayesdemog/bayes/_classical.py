@@ -10,7 +10,7 @@ from ..core import InputError, LifeTable, Population
 from ..core._arrays import Floats
 from ..core._intervals import COLUMNS, median_and_limits
 from ..core.population import Sex
-from . import _quantities
+from . import _mortality
 from ._inputs import Inputs
 
 METHODS: dict[str, Callable[[Population, LifeTable], indirect.StableEstimate]] = {
@@ -36,8 +36,8 @@ def sex_used(inputs: Inputs) -> Sex:
 def rows(inputs: Inputs, values: dict[str, Floats]) -> tuple[list[dict[str, object]], list[str]]:
     """Rows of the result table, and why any method has none."""
     sex = sex_used(inputs)
-    population, tables = inputs.census[sex], _quantities.life_table(values, sex)
-    table = own_table(inputs) or _quantities.life_table({"mx": np.median(values["mx"], axis=0)[None]}, sex)[0]
+    population, tables = inputs.census[sex], _mortality.life_table(values["mx"], sex)
+    table = own_table(inputs) or _mortality.life_table(np.median(values["mx"], axis=0), sex)
     found: list[dict[str, object]] = []
     failures = []
     for method, estimator in METHODS.items():

@@ -109,7 +109,7 @@ class Design:
 @lru_cache(maxsize=4)
 def design(prior: Regimes, ages: AgeGroups, sexes: tuple[Sex, ...], dated: bool) -> Design:
     groups = AGES.regroup(np.eye(GROUPS), ages).T
-    member: Floats = np.kron([[sex != "male", sex != "female"] for sex in sexes], groups).astype(float)
+    member: Floats = np.kron([_state.includes(sex) for sex in sexes], groups).astype(float)
     Lx = _mortality.survival(prior.learned.mortality.rates(np.zeros((1, MORTALITY.stop))))[1]
     share = member * np.exp(REFERENCE) * _mortality.alive_per_birth(Lx).reshape(CELLS)
     share /= share.sum(axis=1, keepdims=True)

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core import AgeGroups, InputError, LifeTable, combine_sexes
+from ..core import AgeGroups, InputError, LifeTable
 from ..core._arrays import Floats, Tensor
+from ..core.population import Sex
 from . import _mortality
 from ._mortality import MortalityPattern
-from ._state import DECLINE, MORTALITY, SHAPE, STEP, TABLE_AGES
+from ._state import DECLINE, MORTALITY, SHAPE, STEP, TABLE_AGES, includes
 from .evidence import ChildMortality, LifeTableEvidence
 
 _BANDS = np.array([0, 5, 15, 40, 60])
@@ -76,10 +77,7 @@ def table_data(evidence: LifeTableEvidence | None, pattern: MortalityPattern) ->
     offset = np.zeros((2, len(TABLE_AGES)))
     if evidence is None:
         return TableData(offset, np.zeros((offset.size, 1)), np.zeros(1))
-    tables = [
-        _Given(table, np.array([sex != "male", sex != "female"], float))
-        for sex, table in evidence.tables.items()
-    ]
+    tables = [_Given(table, sex) for sex, table in evidence.tables.items()]
     nearest = _nearest(tables, pattern)
     for _ in range(12):
         rates = pattern.rates(nearest, offset)
@@ -94,13 +92,13 @@ def table_data(evidence: LifeTableEvidence | None, pattern: MortalityPattern) ->
 class _Given:
     """A user's table, on the age groups that it shares with the model's."""
 
-    def __init__(self, table: LifeTable, sexes: Floats) -> None:
+    def __init__(self, table: LifeTable, sex: Sex) -> None:
         starts = [age for age in TABLE_AGES.starts if age in table.ages.starts]
         if len(starts) < 4:
             raise InputError(
                 f"The life table has too few groups: {table.ages}. Give five-year or single ages."
             )
-        self.ages, self.sexes = AgeGroups(starts), sexes
+        self.ages, self.sex, self.sexes = AgeGroups(starts), sex, np.array(includes(sex), float)
         self.mx = table.regroup(self.ages).mx
         # Each of the model's groups follows the table's group that it falls in; those before the first, none.
         self.group = np.searchsorted(starts, TABLE_AGES.starts, side="right") - 1
@@ -114,9 +112,7 @@ class _Given:
 
     def gaps(self, rates: Floats) -> Floats:
         """(draw, age) log of the table's mortality over that of `rates`; 0 where the table is silent."""
-        female = LifeTable.from_mx(rates[:, 0], TABLE_AGES, "female")
-        male = LifeTable.from_mx(rates[:, 1], TABLE_AGES, "male")
-        own = combine_sexes(female, male) if self.sexes.all() else female if self.sexes[0] else male
+        own = _mortality.life_table(rates, self.sex)
         ratio = (self.mx / own.regroup(self.ages).mx)[:, self.group]
         return np.log(np.where(self.covered, ratio, 1))
 

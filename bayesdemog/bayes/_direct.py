@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import softmax
 
 from ..core._arrays import Floats
 from . import _model
@@ -27,11 +28,11 @@ class Proposal:
 
     def chances(self) -> Floats:
         # A flattened share guards the regimes that the Laplace fit underrates.
-        return 0.85 * _normalised(self.log_weight) + 0.15 * _normalised(self.log_weight / 3)
+        return 0.85 * softmax(self.log_weight) + 0.15 * softmax(self.log_weight / 3)
 
     def moments(self) -> tuple[Floats, Floats]:
         """The mean over all regimes, and a root of the covariance."""
-        weights = _normalised(self.log_weight)
+        weights = softmax(self.log_weight)
         mean = weights @ self.centre
         apart = self.centre - mean
         covariance = np.tensordot(weights, self.root @ self.root.mT, 1) + (apart.T * weights) @ apart
@@ -55,16 +56,9 @@ def _linearise(problem: Problem, points: Floats, regimes: NDArray[np.intp]) -> P
     misfit = ((at_point + slopes.mT @ move) ** 2).sum(axis=(1, 2))
     # Far from the point the linear model is not to be trusted.
     move = move[..., 0] / np.maximum(1, np.abs(move[:, 0]))
-    return Proposal(census.log_weight[regimes] + _log_determinant(root) - misfit / 2, points + move, root)
-
-
-def _log_determinant(root: Floats) -> Floats:
-    return np.log(np.diagonal(root, axis1=1, axis2=2)).sum(axis=1)
-
-
-def _normalised(log_weights: Floats) -> Floats:
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum()
+    return Proposal(
+        census.log_weight[regimes] + _model.log_determinant(root) - misfit / 2, points + move, root
+    )
 
 
 def laplace(problem: Problem) -> Proposal:
@@ -73,7 +67,7 @@ def laplace(problem: Problem) -> Proposal:
     point = np.exp(problem.prior.log_weight) @ problem.prior.mean[:, MORTALITY]
     for _ in range(12):
         fit = _linearise(problem, point[None], everyone)
-        point, last = _normalised(fit.log_weight) @ fit.centre, point
+        point, last = softmax(fit.log_weight) @ fit.centre, point
         if np.abs(point - last).max() < 0.2:
             break
     likely = np.argsort(fit.log_weight)[-_REFINED_REGIMES:]
@@ -92,12 +86,11 @@ def _propose(
     t = rng.standard_normal((size, _UNKNOWNS)) * np.sqrt(freedom / rng.chisquare(freedom, (size, 1)))
     mortality = proposal.centre[regimes] + (proposal.root[regimes] @ t[..., None])[..., 0]
     log_weights = (freedom + _UNKNOWNS) / 2 * np.log1p((t**2).sum(axis=1) / freedom)
-    log_weights += _log_determinant(proposal.root)[regimes] - np.log(chance[regimes])
+    log_weights += _model.log_determinant(proposal.root)[regimes] - np.log(chance[regimes])
+    seen, errors = _model.confront(problem, mortality)
+    for regime, rows in _model.each_regime(regimes):
+        log_weights[rows] += _model.log_density(problem.census, regime, seen[rows], errors[rows])
     # Far in the tails nobody survives: such a draw has no density, and so no weight.
-    with np.errstate(all="ignore"):
-        seen, errors = _model.confront(problem, mortality)
-        for regime, rows in _model.each_regime(regimes):
-            log_weights[rows] += _model.log_density(problem.census, regime, seen[rows], errors[rows])
     return regimes, seen, np.where(np.isnan(log_weights), -np.inf, log_weights)
 
 
@@ -115,7 +108,7 @@ def pareto_k(weights: Floats) -> float:
     points = 30 + int(np.sqrt(count))
     ratios = 1 / tail[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
     shapes = np.log1p(-np.outer(ratios, tail)).mean(axis=1)
-    ratio = _normalised(count * (np.log(-ratios / shapes) - shapes - 1)) @ ratios
+    ratio = softmax(count * (np.log(-ratios / shapes) - shapes - 1)) @ ratios
     return float((count * np.log1p(-ratio * tail).mean() + 10 * 0.5) / (count + 10))
 
 
@@ -129,7 +122,7 @@ def _weighted_draws(
         for _ in range(most_rounds):
             rounds.append(_propose(problem, proposal, freedom, max(2 * draws, 1000), rng))
             regimes, seen, log_weights = (np.concatenate(part) for part in zip(*rounds, strict=True))
-            weights = _normalised(log_weights)
+            weights = softmax(log_weights)
             tail = pareto_k(weights)
             if weights @ weights <= 1 / draws and tail <= PARETO_LIMIT:
                 return regimes, seen, weights, tail

@@ -51,13 +51,14 @@ def pose(
     if counts.date is not None:
         seen[_state.DATE] = counts.date - _state.DATE_ORIGIN
     chance = np.pad(design.contrast * np.exp(-counts.logs / 2), ((0, 0), (0, CELLS - len(counts.logs))))
-    whiten, log_determinant = _whitening(design.covariance + chance @ chance.T)
+    factors: Any = np.linalg.cholesky(design.covariance + chance @ chance.T)
+    whiten = np.array([dtrtri(factor, lower=1)[0] for factor in factors])
     census = CensusData(
         design.member,
         design.contrast,
         np.eye(MORTALITY.stop, len(seen)),
         seen,
-        prior.log_weight - log_determinant,
+        prior.log_weight - log_determinant(factors),
         design.mean,
         whiten,
         design.root,
@@ -66,21 +67,19 @@ def pose(
     return Problem(prior, census, children, table)
 
 
-def _whitening(covariance: Floats) -> tuple[Floats, Floats]:
-    """The inverse of each Cholesky factor, and the log of each factor's determinant."""
-    factors = np.linalg.cholesky(covariance)
-    inverses = np.array([dtrtri(factor, lower=1)[0] for factor in factors])
-    return inverses, np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1)
+def log_determinant(roots: Floats) -> Floats:
+    """Of each of a stack of triangular matrices."""
+    return np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
 
 
-def _survival(problem: Problem, mortality: Tensor, xp: Any) -> tuple[Tensor, Tensor, Tensor]:
-    """Death rates, lx, and the log survival of each cohort."""
+def _survival(problem: Problem, mortality: Tensor, xp: Any) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    """Death rates, lx, Lx, and the log survival of each cohort."""
     pattern = problem.prior.learned.mortality
     rates = pattern.rates(mortality, problem.table.offset, xp)
     lx, Lx = _mortality.survival(rates, xp)
     if problem.prior.stable:
-        return rates, lx, xp.log(_mortality.alive_per_birth(Lx, xp))
-    return rates, lx, _mortality.cohort_survival(pattern, mortality, rates, Lx, xp)
+        return rates, lx, Lx, xp.log(_mortality.alive_per_birth(Lx, xp))
+    return rates, lx, Lx, _mortality.cohort_survival(pattern, mortality, rates, Lx, xp)
 
 
 def log_surviving(member: Tensor, log_survival: Tensor, xp: Any = np) -> Tensor:
@@ -92,7 +91,7 @@ def log_surviving(member: Tensor, log_survival: Tensor, xp: Any = np) -> Tensor:
 def confront(problem: Problem, mortality: Tensor, xp: Any = np) -> tuple[Tensor, Tensor]:
     """For (draw, unknown) mortality: the seen vector, and the standardised errors of the other evidence."""
     census = problem.census
-    rates, lx, log_survival = _survival(problem, mortality, xp)
+    rates, lx, _, log_survival = _survival(problem, mortality, xp)
     seen = (
         census.seen
         + mortality @ census.placed
@@ -153,11 +152,13 @@ def draw_states(
 
 def quantities(problem: Problem, state: Tensor, xp: Any = np) -> dict[str, Tensor]:
     """The rates, life tables, people and births of (draw, unknown) states."""
-    rates, _, log_survival = _survival(problem, state, xp)
+    rates, lx, Lx, log_survival = _survival(problem, state, xp)
     learned = problem.prior.learned
     return _population.vital_rates(
         state,
         rates,
+        lx,
+        Lx,
         log_survival,
         learned.fertility_mean,
         learned.fertility_factors,

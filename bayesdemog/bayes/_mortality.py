@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..core import LifeTable, combine_sexes
 from ..core._arrays import Floats, Tensor
 from ..core.mortality._separation import dying_and_living, survivors
-from ..core.population import SEX_RATIO_AT_BIRTH, SEXES
+from ..core.population import SEX_RATIO_AT_BIRTH, SEXES, Sex
 from ._state import DECLINE, GROUPS, LEVEL, SHAPE, STEP, TABLE_AGES
 
 # The pace of decline changes at these many years before the middle of the last five.
@@ -79,6 +80,13 @@ def survival(rates: Tensor, xp: Any = np) -> tuple[Tensor, Tensor]:
         columns.append((lx, lx * xp.concatenate([years, 1 / mx[:, -1:]], axis=-1)))
     (female_lx, female_Lx), (male_lx, male_Lx) = columns
     return xp.stack([female_lx, male_lx], axis=1), xp.stack([female_Lx, male_Lx], axis=1)
+
+
+def life_table(rates: Floats, sex: Sex) -> LifeTable:
+    """From (..., sex, age) death rates. NumPy only."""
+    if sex == "both":
+        return combine_sexes(life_table(rates, "female"), life_table(rates, "male"))
+    return LifeTable.from_mx(rates[..., SEXES.index(sex), :], TABLE_AGES, sex)
 
 
 def _grouping() -> Floats:

@@ -46,6 +46,8 @@ def five_years_ago(state: Tensor, people: Tensor, Lx: Tensor, recent_share: Floa
 def vital_rates(
     state: Tensor,
     rates: Tensor,
+    lx: Tensor,
+    Lx: Tensor,
     log_survival: Tensor,
     fertility_mean: Floats,
     fertility_factors: Floats,
@@ -56,7 +58,6 @@ def vital_rates(
 
     The population follows Arthur and Vaupel's identity: each cohort's births times its survival.
     """
-    lx, Lx = _mortality.survival(rates, xp)
     births = cohort_births(state, xp)
     people = births * xp.exp(log_survival + by_sex(state[:, MIGRATION], xp))
     person_years = STEP * (people + five_years_ago(state, people, Lx, recent_share, xp)) / 2

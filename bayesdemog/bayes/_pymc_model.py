@@ -5,7 +5,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from . import _direct, _model
-from ._deaths import ChildData, TableData
+from ._deaths import ChildData
 from ._labels import COORDINATES, DIMENSIONS
 from ._model import CensusData, Problem
 from ._state import MORTALITY
@@ -22,9 +22,7 @@ def build(problem: Problem, people_counted: float, counted: tuple[bool, bool]) -
     holder = np.repeat(np.arange(len(held)), held)
 
     census = CensusData(*map(pt.as_tensor, problem.census))
-    symbolic = Problem(
-        problem.prior, census, ChildData(*map(pt.as_tensor, problem.children)), TableData(*problem.table)
-    )
+    symbolic = Problem(problem.prior, census, ChildData(*map(pt.as_tensor, problem.children)), problem.table)
     with pm.Model(coords=COORDINATES) as model:
         first = int(np.searchsorted(holder, held.argmax()))
         ticket = pm.Categorical("ticket", np.full(len(holder), 1 / len(holder)), initval=first)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ..core import LifeTable, Population, combine_sexes, stable
+from ..core import Population, stable
 from ..core._arrays import Floats, read_only
-from ..core.population import SEXES, Sex
 from ..core.stable.reproduction import _generation, _lotka_root, _momentum
-from . import _model
+from . import _model, _mortality
 from ._inputs import Inputs
 from ._model import Problem
-from ._state import AGES, FERTILE, TABLE_AGES
+from ._state import AGES, FERTILE
 
 # In the order of the summary.
 RATES = (
@@ -31,15 +30,9 @@ RATES = (
 _MOTHERS = AGES.starts[FERTILE.start : FERTILE.stop + 1]
 
 
-def life_table(values: dict[str, Floats], sex: Sex) -> LifeTable:
-    if sex == "both":
-        return combine_sexes(life_table(values, "female"), life_table(values, "male"))
-    return LifeTable.from_mx(values["mx"][:, SEXES.index(sex)], TABLE_AGES, sex)
-
-
 def derive(problem: Problem, states: Floats, inputs: Inputs) -> dict[str, Floats]:
     values = _model.in_people(_model.quantities(problem, states), inputs.census.total, inputs.counted)
-    table = life_table(values, "female")
+    table = _mortality.life_table(values["mx"], "female")
     grouped = table.regroup(AGES)
     maternity = stable.maternity_schedule(
         grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"]

@@ -5,6 +5,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..core import AgeGroups
+from ..core.population import Sex
 
 STEP = 5
 AGES = AgeGroups.five_year(80)
@@ -39,6 +40,11 @@ DATE_ORIGIN = 1990.0
 
 # Log births of each cohort, relative to the youngest, per unit of each growth rate.
 BIRTHS_BY_GROWTH = -STEP * np.tri(GROUPS, GROUPS - 1, -1)
+
+
+def includes(sex: Sex) -> tuple[bool, bool]:
+    """Whether females, and males, are part of `sex`."""
+    return sex != "male", sex != "female"
 
 
 def _log_counts_by_state() -> np.ndarray:

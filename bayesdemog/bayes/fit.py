@@ -11,7 +11,7 @@ from ..core import Census, LifeTable, Population
 from ..core._arrays import Floats, one_of
 from ..core._intervals import COLUMNS, median_and_limits
 from ..core.population import SEXES, Sex
-from . import _classical, _quantities, predictive
+from . import _classical, _mortality, _quantities, predictive
 from ._inputs import Inputs, whole_number
 from ._labels import COORDINATES, DIMENSIONS
 from ._sample import Sample
@@ -98,7 +98,7 @@ class Fit:
     def life_table(self, sex: Sex) -> LifeTable:
         """Abridged life tables to 100+, with draws as the leading axis."""
         one_of(sex, SEXES, "sex")
-        return _quantities.life_table(self._values, sex)
+        return _mortality.life_table(self._values["mx"], sex)
 
     def population(self, sex: Sex) -> Population:
         """People by age, corrected for census error, with draws as the leading axis.
@@ -135,7 +135,7 @@ class Fit:
         )
 
     def pymc_model(self) -> Any:
-        """A new `pymc.Model` with this posterior, to inspect or extend. See docs/python.md."""
+        """A new `pymc.Model` with this posterior, to inspect or extend. See docs/extending.md."""
         from . import _pymc_model
 
         return _pymc_model.build(self._inputs.pose(), self.census.total, self._inputs.counted)

@@ -75,6 +75,7 @@ def estimate(
 
     results: list[pd.DataFrame] = []
     failures: list[Exception] = []
+    name_width = max(map(len, cases))
     for name, case in cases.items():
         try:
             if isinstance(case, InputError):
@@ -88,7 +89,7 @@ def estimate(
         if csv != "-" and len(cases) <= _MOST_IN_FULL:
             _screen.in_full(name, case, fit, table)
         elif csv != "-":
-            _screen.in_brief(name, table, max(map(len, cases)), first=not results)
+            _screen.in_brief(name, table, name_width, first=not results)
         results.append(table)
 
     if results and csv == "-":

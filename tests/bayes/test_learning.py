@@ -67,9 +67,10 @@ def test_the_unknowns_can_express_real_populations(data_dir):
     history = _history.reconstruct(world)
     states, pattern = history.states.reshape(-1, history.states.shape[-1]), history.mortality
     mx = pattern.rates(states)
-    survival = _mortality.cohort_survival(pattern, states, mx, _mortality.survival(mx)[1])
+    lx, Lx = _mortality.survival(mx)
+    survival = _mortality.cohort_survival(pattern, states, mx, Lx)
     rates = _population.vital_rates(
-        states, mx, survival, history.fertility_mean, history.fertility_factors, history.recent_share
+        states, mx, lx, Lx, survival, history.fertility_mean, history.fertility_factors, history.recent_share
     )
     reference = pd.read_csv(data_dir / "wpp2019/period_rates.csv.gz").sort_values(["code", "date"])
     # Each is under a third of the error that the estimates are held to.

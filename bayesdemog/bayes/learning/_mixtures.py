@@ -9,6 +9,7 @@ from scipy.linalg import null_space, solve_triangular
 from scipy.special import softmax
 
 from ...core._arrays import Floats
+from .._model import log_determinant
 
 Countries: TypeAlias = NDArray[np.intp]
 _PASSES = 35
@@ -27,7 +28,7 @@ class Gaussians:
         return (white**2).sum(axis=1).T
 
     def log_likelihood(self, rows: Floats) -> Floats:
-        return -self.squares(rows) / 2 - np.log(np.diagonal(self.roots, axis1=1, axis2=2)).sum(axis=1)
+        return -self.squares(rows) / 2 - log_determinant(self.roots)
 
 
 def _scatters(rows: Floats, means: Floats, mass: Floats) -> Floats:
