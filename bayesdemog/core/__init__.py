@@ -3,6 +3,7 @@
 from . import stable
 from .ages import AgeGroups
 from .errors import InputError, MultipleRootsError, NoRootError
+from .events import Deaths, Fertility
 from .mortality import MODEL_FAMILIES, LifeTable, brass_logit, combine_sexes, model_life_table
 from .population import Census, Population
 
@@ -10,6 +11,8 @@ __all__ = [
     "MODEL_FAMILIES",
     "AgeGroups",
     "Census",
+    "Deaths",
+    "Fertility",
     "InputError",
     "LifeTable",
     "MultipleRootsError",

@@ -65,11 +65,7 @@ class Census:
         both: ArrayLike | None = None,
         date: float | None = None,
     ) -> None:
-        given = {sex: n for sex, n in zip(SEXES, (female, male, both), strict=True) if n is not None}
-        if not given or ("both" in given and len(given) > 1):
-            raise InputError(
-                "A census needs counts of females, of males or of each; or else of both added up."
-            )
+        given = by_sex(female, male, both, "A census")
         groups = AgeGroups(ages)
         populations = {}
         for sex, counts in given.items():
@@ -108,6 +104,15 @@ class Census:
     @property
     def total(self) -> float:
         return float(self.counts.sum())
+
+
+def by_sex(
+    female: ArrayLike | None, male: ArrayLike | None, both: ArrayLike | None, name: str
+) -> dict[Sex, ArrayLike]:
+    given = {sex: n for sex, n in zip(SEXES, (female, male, both), strict=True) if n is not None}
+    if not given or ("both" in given and len(given) > 1):
+        raise InputError(f"{name} needs counts of females, of males or of each; or else of both added up.")
+    return given
 
 
 def decimal_year(date: float) -> float:

@@ -4,18 +4,23 @@ Every reader takes a path or a DataFrame. It raises InputError for what it canno
 warns with an InputNote about what it interprets or leaves out.
 """
 
-from ._census import read_census, read_censuses
+from ._census import read_census, read_censuses, read_deaths
 from ._child_mortality import read_child_mortalities, read_child_mortality
+from ._choice import ReadOptions
+from ._fertility import read_fertility
 from ._life_table import read_life_table, read_life_tables
 from ._notes import InputNote
 from ._write import write_csv
 
 __all__ = [
     "InputNote",
+    "ReadOptions",
     "read_census",
     "read_censuses",
     "read_child_mortalities",
     "read_child_mortality",
+    "read_deaths",
+    "read_fertility",
     "read_life_table",
     "read_life_tables",
     "write_csv",

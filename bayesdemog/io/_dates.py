@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 import numbers
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -12,37 +13,63 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.population import decimal_year
 from ._notes import quoted
-from ._table import Table
+from ._words import fold
 
 DateLike: TypeAlias = float | str | dt.date | np.datetime64
 
 # The calendar module's names follow the locale.
 _MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
+    "january janvier enero janeiro",
+    "february fevrier febrero fevereiro",
+    "march mars marzo marco",
+    "april avril abril",
+    "may mai mayo maio",
+    "june juin junio junho",
+    "july juillet julio julho",
+    "august aout agosto",
+    "september septembre septiembre setiembre setembro",
+    "october octobre octubre outubro",
+    "november novembre noviembre novembro",
+    "december decembre diciembre dezembro",
 )
-_TIME = re.compile(r"[t ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d(:?\d\d)?)?$")
+TIME = re.compile(r"[t ]\s*\d{1,2}:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d(:?\d\d)?)?$")
+_ASIDES = re.compile(
+    r"(?<=\d)(st|nd|rd|th|er|o|\u00ba|\u00b0)(?![a-z])|\b(of|del?|le|the)\b"
+    r"|^((mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun)\b"
+)
 # Decimal years are usually rounded to two places.
 _SAME = 0.011
 
 
 class Date(NamedTuple):
     value: float
-    # Only the year was given, and `value` is its middle.
-    bare: bool = False
+    # How many whole years were named: 0 for a day or a decimal year, 1 for 2009 and 5 for 2005-2010.
+    years: int = 0
 
     def __str__(self) -> str:
-        return f"{int(self.value)}" if self.bare else f"{self.value:.2f}"
+        if self.years > 1:
+            return f"{self.value - self.years / 2:.0f}-{self.value + self.years / 2:.0f}"
+        return f"{int(self.value)}" if self.years else f"{self.value:.2f}"
 
     def agrees(self, other: "Date") -> bool:
-        if self.bare or other.bare:
-            return int(self.value) == int(other.value)
+        """Whether the finer of the two lies within the coarser."""
+        fine, coarse = sorted((self, other), key=lambda date: date.years)
+        if coarse.years == 1:
+            return int(fine.value) == int(coarse.value)
+        if coarse.years:
+            return -coarse.years / 2 <= fine.value - coarse.value < coarse.years / 2
         return abs(self.value - other.value) <= _SAME
 
 
-def date_column(table: Table) -> int | None:
-    column = table.find("date")
-    return table.find("year") if column is None else column
+def month_number(word: str) -> int:
+    """The month that a folded word of three letters or more begins, or 0."""
+    found = [n for n, names in enumerate(_MONTHS, 1) if len(word) >= 3 and f" {word}" in f" {names}"]
+    return found[0] if len(found) == 1 else 0
+
+
+def serial_day(cell: str) -> dt.date | None:
+    """The day, from 1927 to 2064, whose number a spreadsheet shows once its format is lost."""
+    return dt.date(1899, 12, 30) + dt.timedelta(int(cell)) if re.fullmatch("[1-5][0-9]{4}", cell) else None
 
 
 def to_date(date: DateLike) -> Date:
@@ -55,49 +82,74 @@ def to_date(date: DateLike) -> Date:
         raise InputError(f"T{str(error)[1:]}") from None
 
 
+def parse_date(cell: str, given: Date | None = None) -> Date:
+    """The date in a cell. `given` may settle which of several it is."""
+    found = readings(cell)
+    agreeing = [date for date in found if given is not None and given.agrees(date)]
+    if len(found) == 1 or len(agreeing) == 1:
+        return (agreeing or found)[0]
+    if found:
+        same_year = len({int(date.value) for date in found}) == 1
+        cause = "may have its day or its month first" if same_year else "does not say its century"
+        raise InputError(f"the date {quoted(cell)} {cause}. Write it as in 2009-08-24.")
+    cause = f"the date {quoted(cell)} is not understood" if cell else "the date is blank"
+    raise InputError(f"{cause}. Write a day (2009-08-24), a decimal year (2009.64) or a year.")
+
+
 @lru_cache(maxsize=4096)
-def parse_date(cell: str) -> Date:
+def readings(cell: str) -> tuple[Date, ...]:
+    """Every date that the cell may be."""
+    text = TIME.sub("", fold(cell[:80])).strip().lstrip("'")
+    # The Human Mortality Database signs a year in which a territory changed.
+    if year := re.fullmatch(r"(?:mid[- ]?)?([0-9]{4})[+-]?", text):
+        dates = [Date(int(year[1]) + 0.5, 1)]
+    elif re.fullmatch(r"[0-9]{4}[.,][0-9]+", text):
+        dates = [Date(float(text.replace(",", ".")))]
+    elif period := re.fullmatch(r"([0-9]{4}) ?[-/] ?([0-9]{4})", text):
+        # The UN writes five years as 2005-2010, and others as 2005-2009.
+        years = int(period[2]) - int(period[1])
+        years += years % 5 != 0
+        dates = [Date(int(period[1]) + years / 2, years)] if years > 1 else []
+    else:
+        dates = []
+        for day in _days(text):
+            with suppress(ValueError):
+                dates.append(_start_of(dt.date(*day)))
+    return tuple(dict.fromkeys(filter(_is_possible, dates)))
+
+
+def _is_possible(date: Date) -> bool:
     try:
-        date = _parse(_TIME.sub("", cell.casefold()).strip())
         decimal_year(date.value)
-    except _DayOrMonthError:
-        raise InputError(
-            f"the date {quoted(cell)} may have its day or its month first. Write it as in 2009-08-24."
-        ) from None
-    except (ValueError, OverflowError):
-        cause = f"the date {quoted(cell)} is not understood" if cell else "the date is blank"
-        raise InputError(f"{cause}. Write a day (2009-08-24), a decimal year (2009.64) or a year.") from None
-    return date
+    except InputError:
+        return False
+    return True
 
 
-class _DayOrMonthError(Exception):
-    pass
+def _days(text: str) -> list[tuple[int, int, int]]:
+    """Each year, month and day that the text may name."""
+    if re.fullmatch(r"[0-9]{8}", text):
+        return [(int(text[:4]), int(text[4:6]), int(text[6:]))]
+    parts = re.findall(r"[0-9]{1,5}|[^-/.,\s0-9]+", _ASIDES.sub(" ", text))
+    figures = [part for part in parts if part.isascii() and part.isdigit()]
+    months = [month_number(part) for part in parts if part not in figures]
+    full = [at for at, figure in enumerate(figures) if len(figure) == 4]
+    if len(months) > 1 or len(full) > 1 or len(parts) not in (3, 2 if full else 3):
+        return []
+    year = int(figures.pop(full[0] if full else -1))
+    rest = [*months, *map(int, figures)]
+    if len(rest) == 1:
+        orders = [(rest[0], 15)]
+    elif months or full == [0]:
+        orders = [(rest[0], rest[1])]
+    else:
+        # Those who write dates with points put the day first.
+        orders = [(rest[1], rest[0]), (rest[0], rest[1])][: 1 if "." in text and rest[1] <= 12 else 2]
+    years = [year] if full else [1900 + year, 2000 + year] if year < 100 else []
+    return [(year, month, day) for year in years for month, day in orders]
 
 
-def _parse(text: str) -> Date:
-    if re.fullmatch(r"\d{4}", text):
-        return Date(int(text) + 0.5, bare=True)
-    if re.fullmatch(r"\d{4}[.,]\d+", text):
-        return Date(float(text.replace(",", ".")))
-    if re.fullmatch(r"\d{8}", text):
-        return _day(int(text[:4]), int(text[4:6]), int(text[6:]))
-    parts = re.split(r"[-/.,\s]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    words = [part for part in parts if not part.isdigit()]
-    (year,) = (part for part in parts if part.isdigit() and len(part) == 4)
-    rest = [int(part) for part in parts if part.isdigit() and part != year]
-    if words:
-        (word,) = words
-        (month,) = (n for n, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word))
-        rest.insert(0, month)
-    elif parts[0] != year and len(rest) == 2:
-        if max(rest) <= 12 and rest[0] != rest[1]:
-            raise _DayOrMonthError
-        rest.sort()
-    month, day = rest if len(rest) != 1 else (rest[0], 15)
-    return _day(int(year), month, day)
-
-
-def _day(year: int, month: int, day: int) -> Date:
+def _start_of(day: dt.date) -> Date:
     """The start of the day, so that 1 January is a whole number."""
-    elapsed = dt.date(year, month, day) - dt.date(year, 1, 1)
-    return Date(year + elapsed.days / (365 + calendar.isleap(year)))
+    elapsed = day - dt.date(day.year, 1, 1)
+    return Date(day.year + elapsed.days / (365 + calendar.isleap(day.year)))

@@ -1,17 +1,98 @@
 """Rows with age labels, put in order and checked to cover every age once."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from ._labels import Age
-from ._table import Row, Table
+from ..core.errors import InputError
+from ..core.population import Sex
+from ._ages import OLDEST, Age, parse_age
+from ._notes import quoted
+from ._sheet import Row
+from ._table import Table
 
 
 class AgeRow(NamedTuple):
     age: Age
     row: Row
+
+
+def age_rows(table: Table) -> dict[Sex, list[AgeRow]]:
+    """The rows of each sex, with their ages."""
+    age, sex = table.require("age"), table.find("sex")
+    rows: dict[Sex, list[AgeRow]] = {}
+    recovered = {}
+    for row in table.rows:
+        label = table.parse(row, age, parse_age)
+        rows.setdefault(table.sex(row, sex), []).append(AgeRow(label, row))
+        if label.recovered:
+            recovered[label] = f"{quoted(row.cells[age])} as {label}"
+    if recovered:
+        table.note(f"a spreadsheet had turned ages into dates. Read {', '.join(recovered.values())}.")
+    return rows
+
+
+def end_of(age: Age) -> int:
+    """The first age above a group. A bare number counts as a single year."""
+    return OLDEST + 1 if age.kind == "open" else age.last + 1
+
+
+def finest(table: Table, rows: Sequence[AgeRow]) -> tuple[list[AgeRow], list[AgeRow]]:
+    """The narrowest groups that cover every age once, in order, and the rows that list those ages again.
+
+    Such a row is a run of the narrow groups, or a single year within a group of five.
+    """
+    try:
+        return in_order(table, rows), []
+    except InputError:
+        for chosen in (_first_ages(rows), _longest_run(rows)):
+            with suppress(InputError):
+                ordered = in_order(table, chosen or rows)
+                kept = {id(row) for _, row in ordered}
+                extra = [entry for entry in rows if id(entry.row) not in kept]
+                if _only_repeat(extra, ordered):
+                    return ordered, extra
+        raise
+
+
+def _first_ages(rows: Sequence[AgeRow]) -> list[AgeRow]:
+    """The bare ages, with any label that begins or ends their run."""
+    bare = [entry for entry in rows if entry.age.kind == "bare"]
+    if len(bare) < 3:
+        return []
+    youngest, oldest = min(age.first for age, _ in bare), max(age.first for age, _ in bare)
+    first = [entry for entry in rows if entry.age.kind == "under" and entry.age.last < youngest]
+    last = [entry for entry in rows if entry.age.kind == "open" and entry.age.first > oldest]
+    return first[:1] + bare + last[:1]
+
+
+def _longest_run(rows: Sequence[AgeRow]) -> list[AgeRow]:
+    """The most groups that lead, end to end, from the youngest age as far as any do."""
+    rows = sorted(rows, key=lambda entry: entry.age.first)
+    runs: dict[int, list[AgeRow]] = {rows[0].age.first: []}
+    for entry in rows:
+        before, end = runs.get(entry.age.first), end_of(entry.age)
+        if before is not None and len(before) >= len(runs.get(end, ())):
+            runs[end] = [*before, entry]
+    return runs[max(runs)]
+
+
+def _only_repeat(extra: Sequence[AgeRow], ordered: Sequence[AgeRow]) -> bool:
+    ends = [age.first for age, _ in ordered[1:]]
+    ends.append(OLDEST + 1 if ordered[-1].age.kind == "bare" else end_of(ordered[-1].age))
+    spans = set(zip((age.first for age, _ in ordered), ends, strict=True))
+    edges = {edge for span in spans for edge in span}
+    listed = [(age.first, end_of(age)) for age, _ in extra]
+
+    def fits(first: int, end: int) -> bool:
+        return {first, end} <= edges or (end == first + 1 and any(a <= first < b <= a + 5 for a, b in spans))
+
+    # Two lists may share their first and last groups. A row that is merely there twice is a slip.
+    twice = [span for span in listed if span in spans]
+    shared = all(first == 0 or end > OLDEST for first, end in twice) and len(twice) < len(listed) / 2
+    return all(fits(*span) for span in listed) and len(set(listed)) == len(listed) and (not twice or shared)
 
 
 def in_order(table: Table, rows: Iterable[AgeRow]) -> list[AgeRow]:

@@ -1,23 +1,21 @@
 """Which column of a life table is which. Only letter case parts lx from Lx, and programs change case."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from ._grid import AgeRow
-from ._labels import key
 from ._numbers import decimal_mark, number
 from ._table import Table
 
-_ROLES = {"mx": "mx", "qx": "qx", "lx": "survivors", "Lx": "nLx"}
+_MEASURES = {"mx": "mx", "qx": "qx", "lx": "survivors", "Lx": "nLx"}
 _RENAME = "Name the column 'survivors' if it is lx, or 'nLx' if it is person-years."
 
 
 def find_columns(table: Table) -> tuple[dict[str, int], list[int]]:
     """The columns whose names settle what they are, and those that may be lx or Lx."""
-    known = {name: at for name, role in _ROLES.items() if (at := table.find(role)) is not None}
-    unsure = [at for at, title in enumerate(table.header.cells) if key(title) == "lx"]
-    if not known and not unsure:
-        raise table.missing("'mx', 'qx', 'lx' or 'Lx'")
+    known = {name: at for name, measure in _MEASURES.items() for at in table.measures(measure)}
+    unsure = table.measures("lx")
     free = [name for name in ("lx", "Lx") if name not in known]
     if len(unsure) > len(free):
         raise table.error(table.header, "lx or Lx is given twice. Keep one column of each.")
@@ -57,7 +55,8 @@ def settle(table: Table, rows: Sequence[AgeRow], known: dict[str, int], unsure: 
 
 
 def _spelling(table: Table, column: int) -> str:
-    return "".join(filter(str.isalpha, table.title(column)))
+    spelt = re.search(r"(?<![a-z])(l)[ _.(-]*(x)", table.title(column), re.IGNORECASE)
+    return "".join(spelt.groups()) if spelt else ""
 
 
 def _shown(rows: Sequence[AgeRow], values: list[float]) -> str | None:

@@ -2,73 +2,67 @@
 
 import re
 from itertools import pairwise
+from typing import Unpack
 
 import numpy as np
 
 from ..core.errors import InputError
 from ..core.mortality import LifeTable
 from ..core.population import SEXES, Sex
-from ._grid import AgeRow, in_order, require_open
-from ._labels import key, parse_age, parse_sex
+from ._choice import Choice, ReadOptions, Subject
+from ._figures import is_missing, last_digit
+from ._grid import AgeRow, age_rows, in_order, require_open
 from ._life_columns import find_columns, settle
-from ._numbers import decimal_mark, is_missing, number
-from ._source import Source, read_table
-from ._table import Table, or_raise, read_each
+from ._numbers import decimal_mark, number
+from ._populations import read_each, read_one
+from ._reading import read_table
+from ._source import Source
+from ._table import Table
 
+_LIFE_TABLE = Subject(
+    "a life table",
+    ("mx", "qx", "lx", "survivors", "nLx"),
+    "'mx', 'qx', 'lx' or 'Lx'",
+    batch="read_life_tables",
+    prefix="life-table:",
+)
 # The core's mends name options that a file does not have.
 _OPTION = re.compile(r"\. [^.]*(close=|`|'gompertz').*")
+# From this age, single years may have too few people to give a rate.
+_SPARSE = 90
 
 
-def read_life_table(source: Source) -> dict[Sex, LifeTable]:
-    """One population's life table for each sex in the file, or for "both" if it has no `sex` column.
+def read_life_table(source: Source, **options: Unpack[ReadOptions]) -> dict[Sex, LifeTable]:
+    """One population's life table for each sex in the file, or for "both" if it names no sex.
 
     The columns are `age` and one of `mx`, `qx`, `lx` and `Lx`, on any radix. Of several, the first of these
-    is used: lx with Lx, mx, Lx, lx, qx.
+    is used: lx with Lx, mx, Lx, lx, qx. The options are those of `ReadOptions`.
     """
-    return or_raise(read_life_tables(source)[None])
+    return read_one(source, _LIFE_TABLE, options, _read)
 
 
 def read_life_tables(
-    source: Source, *, by: str | None = None
+    source: Source, *, by: str | None = None, **options: Unpack[ReadOptions]
 ) -> dict[str | None, dict[Sex, LifeTable] | InputError]:
     """The life tables of each id in the column `by`, in file order. See `read_life_table`.
 
     Without `by`, or if the file has no such column, the one key is None. A fault in one population's rows
     is that id's value; a fault of the whole file raises.
     """
-    table = read_table(source)
-    age, sex = table.require("age"), table.find("sex")
+    return read_each(read_table(source, Choice.of(_LIFE_TABLE, by, options)), _read)
+
+
+def _read(table: Table) -> dict[Sex, LifeTable]:
     known, unsure = find_columns(table)
-    column = None if by is None else table.named(by)
-    extra = table.others([age, sex, column, *known.values(), *unsure])
-    # Columns such as ax repeat their values, and must not be taken for places.
-    extra = [
-        at for at in extra if key(table.title(at)).lstrip("n15") not in ("", "ax", "dx", "ex", "px", "tx")
-    ]
-    parts: dict[str | None, Table] = {None: table}
-    if column is None:
-        table.check_one_population([age, sex], extra, "read_life_tables")
-    else:
-        parts = dict(table.split(column).items())
-
-    def read(part: Table) -> dict[Sex, LifeTable]:
-        if part is not table:
-            part.check_one_population([age, sex], extra, "read_life_tables")
-        rows: dict[Sex, list[AgeRow]] = {}
-        for row in part.rows:
-            label = part.parse(row, age, parse_age)
-            if label.kind in ("total", "unknown"):
-                raise part.error(row, f"a life table has no age '{label}'. Remove this row.")
-            own_sex = "both" if sex is None else part.parse(row, sex, parse_sex)
-            rows.setdefault(own_sex, []).append(AgeRow(label, row))
-        tables = {}
-        for name in filter(rows.__contains__, SEXES):
-            ordered = in_order(part, rows[name])
-            own = part.only([row for _, row in ordered], None if sex is None else name)
-            tables[name] = _build(own, ordered, settle(own, ordered, known, unsure), name)
-        return tables
-
-    return read_each(parts, read)
+    rows, tables = age_rows(table), {}
+    for sex in filter(rows.__contains__, SEXES):
+        for age, row in rows[sex]:
+            if not age.is_group:
+                raise table.error(row, f"a life table has no age '{age}'. Remove this row.")
+        ordered = in_order(table, rows[sex])
+        own = table.only([row for _, row in ordered], None if table.find("sex") is None else sex)
+        tables[sex] = _build(own, ordered, settle(own, ordered, known, unsure), sex)
+    return tables
 
 
 def _build(table: Table, rows: list[AgeRow], columns: dict[str, int], sex: Sex) -> LifeTable:
@@ -115,6 +109,7 @@ def _starts(rows: list[AgeRow]) -> list[int]:
 
 def _from_mx(table: Table, rows: list[AgeRow], column: int, sex: Sex) -> LifeTable:
     require_open(table, rows)
+    rows = _without_sparse_ages(table, rows, column)
     mx = [number(table, row, column) for _, row in rows]
     for (age, row), rate in zip(rows, mx, strict=True):
         # A handful of the very old can have a rate of several deaths per person-year.
@@ -128,6 +123,20 @@ def _from_mx(table: Table, rows: list[AgeRow], column: int, sex: Sex) -> LifeTab
     if age.kind == "bare" and 1 / mx[-1] > max(10, 110 - age.first):
         raise _cut_short(table, rows[-1], 1 / mx[-1])
     return _make(table, "mx", mx, _starts(rows), sex)
+
+
+def _without_sparse_ages(table: Table, rows: list[AgeRow], column: int) -> list[AgeRow]:
+    """Raw rates at the greatest ages are missing, zero or wild. The last sound one is taken for all above."""
+    for at, (age, row) in enumerate(rows):
+        if age.first > _SPARSE and at > 2:
+            rate = 0 if is_missing(row.cells[column]) else number(table, row, column)
+            if rate == 0 or (rate >= 2 and age.kind != "open"):
+                last, last_row = rows[at - 1]
+                table.note(
+                    f"mx is {row.cells[column] or 'blank'} at age {age}, so the table ends at {last.first}+."
+                )
+                return [*rows[: at - 1], AgeRow(last._replace(kind="open"), last_row)]
+    return rows
 
 
 def _cut_short(table: Table, last: AgeRow, expectancy: float) -> InputError:
@@ -217,8 +226,7 @@ def _from_years(table: Table, lx: list[float], Lx: list[float], ages: list[int],
     most, least = widths * alive[:-1], widths * alive[1:]
     inside = np.clip(lived, least, most)
     # Rounding alone moves Lx outside these bounds by about one printed digit for each year of age.
-    places = next((n for n in range(12) if all(round(value, n) == value for value in lx)), 12)
-    outside = np.abs(lived - inside) > (widths + 1) * 10.0**-places + 1e-4 * most
+    outside = np.abs(lived - inside) > (widths + 1) * last_digit(lx) + 1e-4 * most
     if outside.any():
         at = int(outside.argmax())
         raise table.error(

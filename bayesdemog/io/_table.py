@@ -1,26 +1,21 @@
-"""A table of text cells that knows where each row came from."""
+"""A table of text cells that knows what its columns are, and where each row came from."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ..core.errors import InputError
-from ._labels import COLUMNS, PLACE_COLUMNS, key
+from ..core.population import Sex
+from ._choice import Choice
+from ._dates import Date, parse_date, serial_day
+from ._figures import is_missing
+from ._headings import Heading
 from ._notes import note, some
+from ._sexes import parse_sex
+from ._sheet import Row
+from ._words import key
 
-K = TypeVar("K")
 T = TypeVar("T")
-
-
-class Typed(str):
-    """A cell that was a number in its source, so that its point is certainly a decimal point."""
-
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
-    # Kept until the row is used, so that it costs only its own population.
-    fault: str | None = None
 
 
 @dataclass(frozen=True)
@@ -29,12 +24,24 @@ class Table:
 
     name: str
     header: Row
+    headings: Sequence[Heading]
     rows: Sequence[Row]
-    # The decimal mark that usually goes with the file's delimiter.
-    usual_mark: str = "."
-    # Whether the encoding had to be assumed.
-    code_page: bool = False
-    # Which population this is, as in "id c280".
+    choice: Choice
+    delimiter: str | None = None
+    # The encoding, if it had to be assumed.
+    code_page: str | None = None
+    # The text above the table, and the name of its sheet.
+    titles: Sequence[str] = ()
+    # Whose download it is.
+    publisher: str | None = None
+    # The sex that M stands for.
+    m: Sex | None = None
+    # Whether a year means its first day, and not its middle.
+    new_year: bool = False
+    # The date, once one is picked.
+    date: float | None = None
+    # Which population this is: "c280", and "id c280".
+    id: str | None = None
     part: str | None = None
     whole: "Table | None" = None
     # What has been learned about the whole file, shared by its parts to keep reading linear.
@@ -44,10 +51,11 @@ class Table:
         return InputError(f"{self._where(row)}: {text}")
 
     def note(self, text: str) -> None:
-        note(f"{self._where(None)}: {text}")
+        note(f"{self._where(None)}: {text}", self.id)
 
     def _where(self, row: Row | None) -> str:
-        return ", ".join(filter(None, (self.name, self.part, row and f"row {row.number}")))
+        at = () if row is None else (row.sheet and f"sheet {row.sheet!r}", f"row {row.number}")
+        return ", ".join(filter(None, (self.name, self.part, *at)))
 
     def parse(self, row: Row, column: int, read: Callable[[str], T]) -> T:
         """One cell's value. An error from `read` gains the file and the row."""
@@ -56,8 +64,25 @@ class Table:
         except InputError as error:
             raise self.error(row, str(error)) from None
 
-    def title(self, column: int) -> str:
-        return self.header.cells[column]
+    def sex(self, row: Row, column: int | None) -> Sex:
+        return "both" if column is None else self.parse(row, column, lambda cell: parse_sex(cell, self.m))
+
+    def dates(self, column: int) -> dict[str, Date]:
+        """The date of each distinct cell of a column, but for those that are missing."""
+        found, days = {}, {}
+        for row in self.rows:
+            if (cell := row.cells[column]) not in found and not is_missing(cell):
+                if day := serial_day(cell):
+                    days[cell] = f"{cell} as {day}"
+                found[cell] = self.parse(
+                    row, column, lambda cell: parse_date(str(serial_day(cell) or cell), self.choice.date)
+                )
+        if days:
+            self.note(f"the dates are a spreadsheet's count of days. Read {some(days.values())}.")
+        return found
+
+    def title(self, column: int, row: Row | None = None) -> str:
+        return (row and row.titles and row.titles.get(column)) or self.headings[column].title
 
     def values(self, column: int) -> list[str]:
         """The distinct cells of a column, in file order."""
@@ -68,112 +93,48 @@ class Table:
         part = ", ".join(filter(None, (self.part, label))) or None
         return replace(self, rows=rows, part=part, whole=self.whole or self)
 
-    def find(self, role: str) -> int | None:
-        """The column that plays `role`. Its own name comes before its other spellings."""
-        for names in ({key(role)}, COLUMNS[role]):
-            found = [at for at, title in enumerate(self.header.cells) if key(title) in names]
-            if found:
-                return self._single(found, role)
-        return None
+    def columns(self, *roles: str | None) -> list[int]:
+        return [at for at, heading in enumerate(self.headings) if heading.role in roles]
+
+    def find(self, *roles: str) -> int | None:
+        return next(iter(self.columns(*roles)), None)
 
     def require(self, role: str) -> int:
         column = self.find(role)
         if column is None:
-            raise self.missing(f"{role!r}")
+            raise self.missing(repr(role))
         return column
 
-    def missing(self, wanted: str) -> InputError:
-        titles = some(filter(None, self.header.cells), 12)
-        return self.error(self.header, f"there is no column {wanted}, only {titles}. Add or rename one.")
+    def measures(self, measure: str) -> list[int]:
+        """The columns to be read that hold this."""
+        return [at for at in self.columns("number") if self.headings[at].measure == measure]
+
+    def missing(self, wanted: str, mend: str = "Add or rename one.") -> InputError:
+        titles = some((heading.title for heading in self.headings if heading.title), 30)
+        return self.error(self.header, f"there is no column {wanted}, only {titles}. {mend}")
 
     def named(self, title: str) -> int | None:
         """The column that the user calls `title`."""
         for fold in (str, str.casefold, key):
-            found = [at for at, cell in enumerate(self.header.cells) if cell and fold(cell) == fold(title)]
+            found = [at for at, h in enumerate(self.headings) if h.title and fold(h.title) == fold(title)]
             if found:
-                return self._single(found, title)
+                return self.single(found, title)
         return None
 
-    def _single(self, found: list[int], role: str) -> int:
+    def single(self, found: Sequence[int], what: str) -> int:
         if len(found) > 1:
             first, second = (f"{at + 1} ({self.title(at)!r})" for at in found[:2])
-            raise self.error(self.header, f"columns {first} and {second} both give {role}. Keep one of them.")
+            raise self.error(self.header, f"columns {first} and {second} both give {what}. Keep one of them.")
         return found[0]
 
-    def others(self, used: Iterable[int | None]) -> list[int]:
-        """The named columns that are not among `used`."""
-        taken = set(used)
-        return [at for at, title in enumerate(self.header.cells) if title and at not in taken]
+    def with_headings(self, changed: Mapping[int, Heading]) -> "Table":
+        return replace(self, headings=[changed.get(at, old) for at, old in enumerate(self.headings)])
 
-    def split(self, by: int) -> dict[str, "Table"]:
-        """The rows of each id, in file order."""
-        rows: dict[str, list[Row]] = {}
-        for row in self.rows:
-            if row.fault and by > 0:  # its cells may have shifted, the id among them
-                raise self.error(row, row.fault)
-            cell = row.cells[by]
-            if not cell:
-                raise self.error(row, f"{self.title(by)!r} is blank. Fill it in on every row.")
-            rows.setdefault(cell.removesuffix(".0") if isinstance(cell, Typed) else cell, []).append(row)
-        if self.code_page and (accented := [name for name in rows if not name.isascii()]):
-            self.note(
-                f"the file is not UTF-8 and was read as Windows-1252, which gives {some(accented)}. "
-                "If that is wrong, save it as UTF-8."
-            )
-        return {
-            name: replace(self, rows=own, part=f"{self.title(by)} {name}", whole=self)
-            for name, own in rows.items()
-        }
+    def with_column(self, heading: Heading, cells: Sequence[str]) -> "Table":
+        rows = [row._replace(cells=[*row.cells, cell]) for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, headings=[*self.headings, heading], rows=rows)
 
     def check_rows(self) -> None:
         for row in self.rows:
             if row.fault:
                 raise self.error(row, row.fault)
-
-    def place_columns(self, columns: Iterable[int]) -> list[int]:
-        """Those of `columns` that are named like an id or a place, and hold several values."""
-        return [at for at in columns if key(self.title(at)) in PLACE_COLUMNS and len(self.values(at)) > 1]
-
-    def check_one_population(self, keys: Sequence[int | None], extra: Sequence[int], reader: str) -> None:
-        """Refuse rows that one of the `extra` columns divides. The `keys` should tell all rows apart."""
-        # A column with a new value on most rows is a row number or a measurement.
-        dividing = [at for at in extra if 1 < len(self.values(at)) <= len(self.rows) / 2]
-        if not dividing:
-            return
-        if places := self.place_columns(dividing):
-            raise self.several(places[0], reader)
-        labels = [tuple(row.cells[at] for at in keys if at is not None) for row in self.rows]
-        for column in dividing:
-            apart = {(label, row.cells[column]) for label, row in zip(labels, self.rows, strict=True)}
-            if len(apart) > len(set(labels)):
-                raise self.several(column, reader)
-
-    def several(self, column: int, reader: str) -> InputError:
-        title, first = self.title(column), self.rows[0].cells[column]
-        mend = (
-            "Keep the rows of one of them, or give each an id of its own."
-            if self.part
-            else f"Keep one, or read them all with --by {title} (in Python, {reader} with by={title!r})."
-        )
-        return self.error(
-            next(row for row in self.rows if row.cells[column] != first),
-            f"column {title!r} holds several populations: {some(self.values(column))}. {mend}",
-        )
-
-
-def read_each(parts: Mapping[K, Table], read: Callable[[Table], T]) -> dict[K, T | InputError]:
-    """Read every population, so that a fault in one does not lose the others."""
-    results: dict[K, T | InputError] = {}
-    for name, part in parts.items():
-        try:
-            part.check_rows()
-            results[name] = read(part)
-        except InputError as error:
-            results[name] = error.with_traceback(None)
-    return results
-
-
-def or_raise(result: T | InputError) -> T:
-    if isinstance(result, InputError):
-        raise result
-    return result

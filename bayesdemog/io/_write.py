@@ -1,6 +1,7 @@
 """Results out: whole or not at all, and never over an input."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,6 +12,9 @@ from ..core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Any apostrophes before it are counted in, so that the guard can be taken off again. A number is harmless.
+_FORMULA = re.compile(r"'*(?![+-]?[\d.]+$)(\s*[=+@-]|[\t\r])")
 
 
 def check_output(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> Path:
@@ -52,6 +56,15 @@ def _unwritable(target: Path, error: OSError) -> InputError:
     return InputError(
         f"{target}: cannot be written ({error.strerror}). Close it if it is open, or choose another place."
     )
+
+
+def guarded(label: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{label}" if _FORMULA.match(label) else label
+
+
+def unguarded(label: str) -> str:
+    return label[1:] if label.startswith("'") and _FORMULA.match(label[1:]) else label
 
 
 def write_csv(frame: "pd.DataFrame", path: str | os.PathLike[str], *, inputs: Iterable[object] = ()) -> None:

@@ -57,8 +57,8 @@ def test_one_sex(file, label, sex):
 
 
 def test_a_sex_column_that_is_not_recognised_is_mentioned(file):
-    with pytest.warns(InputNote, match="only females.*'hommes'"):
-        read_census(file("age,female,hommes / 0-4,3,4 / 5+,7,6"))
+    with pytest.warns(InputNote, match="only females.*'Maenner'"):
+        read_census(file("age,female,Maenner / 0-4,3,4 / 5+,7,6"))
 
 
 @pytest.mark.parametrize(
@@ -89,11 +89,11 @@ def test_unknown_ages_are_spread_within_their_sex(file):
         ("years,population / 0-4,1", "row 1: there is no column 'age'"),
         ("age,population,Population / 0-4,1,2", "row 1: columns 2 .* and 3"),
         ("age,sex,female,population / 0-4,f,1,2", "row 1: the sex is given both"),
-        ("age,count,total / 0-4,1,2", "row 1: 'count' and 'total'"),
+        ("age,count,total / 0-4,1,2", "row 1: columns 2 .'count'. and 3 .'total'."),
         (HEAD + "0-4,1 / 5+,-9", "row 3: population is negative"),
         (HEAD + "0-4, / 5+,9", "row 2: population is blank"),
         (HEAD + "0-4,inf / 5+,9", "row 2: population is 'inf', not a number"),
-        (HEAD + "0-4,12\u00b9 / 5+,9", "row 2: .* not a number"),
+        (HEAD + "0-4,12\u00bd / 5+,9", "row 2: .* not a number"),
         (HEAD + "0-4,1e308 / 5+,1e308", "row 2: .* too many"),
         (HEAD + "0-4,0 / 5+,0", "row 2: .* zero at every age"),
         (HEAD + "0-4,1 /  / 10+,9", "row 4: age 5-9 is missing"),
@@ -111,10 +111,10 @@ def test_unknown_ages_are_spread_within_their_sex(file):
         (HEAD + "0-4,1 / 5-9,1 / 10,1", "row 4: the oldest group, 10, is not open"),
         (HEAD + "0+,1", "row 2: this is the only age group"),
         (HEAD + "total,1", "row 2: there are no age groups"),
-        (HEAD + "0-4,1 / 9-May,1", "row 3: .* turned into a date"),
+        (HEAD + "0-4,1 / 8-May,1", "row 3: .* turned into a date"),
         (HEAD + "0,1 / 2.5,1", "row 3: the age '2.5' is not understood"),
         (HEAD + "0,1 / 999,1", "row 3: the age '999' is above 130"),
-        (HEAD + "0-4,1 / 5+,2 / ,3", "row 4: the age is blank"),
+        (HEAD + "0-4,1 / 5+,2 / ,7", "row 4: the age is blank"),
         (LONG.replace("m,5-9", "1,5-9"), "row 6: the sex '1' is not known"),
         (
             LONG.replace("m,5-9,0 / m,10+", "m,5+"),
@@ -134,7 +134,7 @@ def test_unknown_ages_are_spread_within_their_sex(file):
         ("date,age,count / 1990,0,1 / ,5,1", "row 3: the date is blank"),
         (dated("01/02/2009"), "row 2: .* its day or its month first"),
         (dated("2009-02-30"), "row 2: .* not understood"),
-        (dated("40049"), "row 2: .* not understood"),
+        (dated("900049"), "row 2: .* not understood"),
     ],
 )
 def test_faults_name_file_row_and_cause(file, text, message):
@@ -174,6 +174,11 @@ def test_bad_date_argument(file, date):
         read_census(file(LONG), date=date)
 
 
+def test_a_spreadsheets_count_of_days(file):
+    with pytest.warns(InputNote, match="40049 as 2009-08-24"):
+        assert read_census(file(dated("40049"))).date == 2009 + 235 / 365
+
+
 def test_date_argument_must_agree_and_the_finer_is_kept(file):
     assert read_census(file(dated("2009")), date=2009.1).date == 2009.1
     assert read_census(file(dated("2009.1")), date=2009).date == 2009.1
@@ -194,8 +199,12 @@ def test_latest_census_is_used(file):
 
 
 def test_date_picks_a_census(file):
-    with pytest.warns(InputNote, match="not that of '2000'"):
-        assert read_census(file(TWO_DATES), date=1990).total == 3
+    assert read_census(file(TWO_DATES), date=1990).total == 3
+
+
+def test_the_last_of_a_series_of_years_is_not_assumed(file):
+    (result,) = read_censuses(file(TWO_DATES.replace("date", "year")), by="id").values()
+    assert "several dates: '1990', '2000'. Pick one, as with --date 2000" in str(result)
 
 
 def test_a_slip_in_one_date_is_not_an_earlier_census(file):

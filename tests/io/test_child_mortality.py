@@ -7,7 +7,14 @@ from bayesdemog.io import InputNote, read_child_mortalities, read_child_mortalit
 
 
 @pytest.mark.parametrize(
-    "text", ["q5 / 0.074", "Q5 / 0,074", "5q0;source / 0,074;DHS", "id,q5,date / a,.074,NA"]
+    "text",
+    [
+        "q5 / 0.074",
+        "Q5 / 0,074",
+        "5q0;source / 0,074;DHS",
+        "id,q5,date / a,.074,NA",
+        "q5,date / -,(year) / 0.074,",
+    ],
 )
 def test_q5_alone(file, text):
     assert read_child_mortality(file(text)) == [ChildMortality(0.074)]

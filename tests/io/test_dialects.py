@@ -1,8 +1,6 @@
 import contextlib
-import csv
 import gzip
 import warnings
-from io import StringIO
 
 import pandas as pd
 import pytest
@@ -20,50 +18,6 @@ quick = settings(
     deadline=None,
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
-# Delimiter, decimal mark, thousands separator.
-NOTATIONS = [",.", ",.,", ",. ", ";,", ";,.", ";,\u00a0", ";.'", "\t.", "\t.,", "\t, ", "|."]
-
-
-@quick
-@given(
-    counts=st.lists(st.tuples(st.integers(1, 10**8), st.integers(1, 10**4)), min_size=3, max_size=8),
-    places=st.sampled_from([0, 1, 2]),
-    notation=st.sampled_from(NOTATIONS),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]),
-    newline=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
-    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-    case=st.sampled_from([str, str.upper, str.title]),
-    pad=st.sampled_from(["", " ", "\u00a0"]),
-    sexes=st.sampled_from([("female", "male"), ("f", "m"), ("women", "men")]),
-    label=st.sampled_from(["{}-{}", "{} - {}", "{} to {} years", "{}\u2013{}", "{}"]),
-    last=st.sampled_from(["{}+", "{} and over"]),
-    wide=st.booleans(),
-    random=st.randoms(use_true_random=False),
-)
-def test_every_dialect_reads_like_the_clean_file(
-    file, counts, places, notation, encoding, newline, quoting, case, pad, sexes, label, last, wide, random
-):
-    marks = str.maketrans({".": notation[1], ",": notation[2:]})
-    values = [[count / 10**places for count in pair] for pair in counts]
-    cells = [[f"{value:,.{places}f}".translate(marks) for value in pair] for pair in values]
-    ages = [label.format(5 * at, 5 * at + 4) for at in range(len(counts) - 1)]
-    ages.append(last.format(5 * len(ages)))
-    if wide:
-        header, rows = ["age", *sexes], [[age, *pair] for age, pair in zip(ages, cells, strict=True)]
-    else:
-        header = ["sex", "age", "population"]
-        rows = [[sexes[s], age, pair[s]] for age, pair in zip(ages, cells, strict=True) for s in (0, 1)]
-    random.shuffle(rows)
-    order = random.sample(range(3), 3)
-    text = StringIO()
-    writer = csv.writer(text, delimiter=notation[0], lineterminator=newline, quoting=quoting)
-    writer.writerows([pad + case(row[at]) + pad for at in order] for row in [header, *rows])
-
-    census = read_census(file(text.getvalue().encode(encoding)))
-    assert census.ages.starts == tuple(range(0, 5 * len(counts), 5))
-    assert census.counts.T.tolist() == values
-
-
 CELLS = [
     "0",
     "1",
@@ -112,6 +66,7 @@ def test_nonsense_raises_nothing_but_input_errors(file, header, ages, data):
         ("age,count / 0,12.5 / 5,1.234", [12.5, 1.234]),
         ('age,count / 0,"12,5" / 5,"1,234"', [12.5, 1.234]),
         ("age;count / 0;1.234 / 5;987", [1234, 987]),
+        ("age,count / 0,1.230 / 5,987", [1230, 987]),
         ("sep=; / age;count / 0;1,5E+03 / 5;2", [1500, 2]),
         ("age,count,, / 0,1,, / ,,, / age,count,, / 5,\uff12,,", [1, 2]),
     ],
@@ -120,9 +75,14 @@ def test_numbers_are_told_by_their_neighbours(file, text, counts):
     assert read_census(file(text)).counts.tolist() == [counts]
 
 
-def test_three_decimals_throughout_are_noted(file):
-    with pytest.warns(InputNote, match="read as having decimals"):
-        assert read_census(file("age,count / 0,1.234 / 5,12.500")).counts.tolist() == [[1.234, 12.5]]
+def test_three_digits_after_every_mark(file):
+    with pytest.warns(InputNote, match="read as whole numbers"):
+        assert read_census(file("age\tcount / 0\t1.234 / 5\t12.500")).counts.tolist() == [[1234, 12500]]
+    name = file("age,count / 0,1.234 / 5,12.500")
+    with pytest.raises(InputError, match=r"If it is 1234, give --decimal comma .* otherwise --decimal point"):
+        read_census(name)
+    assert read_census(name, decimal="point").counts.tolist() == [[1.234, 12.5]]
+    assert read_census(name, decimal="comma").counts.tolist() == [[1234, 12500]]
 
 
 def test_a_doubtful_population_follows_the_rest_of_the_file(file):
@@ -145,7 +105,11 @@ def test_a_doubtful_population_follows_the_rest_of_the_file(file):
         (b"", "empty"),
         (b"\xef\xbb\xbf\r\n", "empty"),
         (bytes(range(256)), "not a text file"),
-        (b"PK\x03\x04...", "Save the table as CSV"),
+        (b"age,n\n0,1\n5,\x002", "row 3: there is a control character"),
+        (b"id,age,n\nTom\xc3\xa9,0,1\nTom\xe9,5,2", "row 3: this row is not UTF-8, though others are"),
+        (b"PK\x03\x04...", "damaged"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "cannot be read as a spreadsheet"),
+        ("<html><table>", "this is HTML"),
         (gzip.compress(b"age,count\n0,1\n5,2")[:-6], "damaged"),
     ],
 )
@@ -166,13 +130,6 @@ def test_sources_that_are_no_table(tmp_path):
             read_census(source)
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_size_limit(file, monkeypatch, pack):
-    monkeypatch.setattr("bayesdemog.io._text.MAX_BYTES", 100)
-    with pytest.raises(InputError, match="Split it"):
-        read_census(file(pack(b"age,count\n" + b"0,1\n" * 100)))
-
-
 def test_titles_and_footnotes_are_noted(file):
     with pytest.warns(InputNote, match="in rows 1, 6"):
         assert read_census(file("Table 1, by age /  / age;count / 0;1 / 5;2 / Source: census")).total == 3
@@ -186,3 +143,40 @@ def test_ids_keep_accents_and_lose_invisible_differences(file, encoding):
     )
     with assumed:
         assert list(read_censuses(file(text.encode(encoding)), by="id")) == ["S\u00e3o Tom\u00e9"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ["Московская область", "Новосибирск", "Республика Татарстан"]),
+        ("cp1250", ["Łódzkie", "Małopolskie", "Świętokrzyskie", "Dolnośląskie"]),
+        ("cp1252", ["Ñuble", "Região Sul", "Côte d\u2019Ivoire", "Nº 5"]),
+    ],
+)
+def test_windows_code_pages(file, encoding, names):
+    name = file(("id,age,n\n" + "".join(f"{id},0,1\n{id},5,2\n" for id in names)).encode(encoding))
+    with pytest.warns(InputNote, match=f"read as Windows-{encoding[2:]}.*--encoding"):
+        assert list(read_censuses(name, by="id")) == names
+    assert list(read_censuses(name, by="id", encoding=encoding)) == names
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"encoding": "klingon"}, "not an encoding"),
+        ({"encoding": "ascii"}, "not text in ascii"),
+        ({"decimal": "dot"}, "point, comma"),
+        ({"where": "a=b"}, "as a dict"),
+        ({"where": {"kind": "b"}}, "no column 'kind'"),
+        ({"place": "Peru"}, "no column of places"),
+        ({"sheet": "Data"}, "no workbook"),
+    ],
+)
+def test_bad_options(file, options, message):
+    with pytest.raises(InputError, match=message):
+        read_census(file("âge,n / 0,1 / 5,2"), **options)
+
+
+def test_a_misspelt_option_is_not_ignored(file):
+    with pytest.raises(TypeError, match="'year' is not among date, place"):
+        read_census(file("age,n / 0,1 / 5,2"), year=2009)

@@ -122,3 +122,23 @@ def test_sexes_and_ids():
 def test_faults(rows, message):
     with pytest.raises(InputError, match=f"^DataFrame, {message}"):
         read_life_table(rows)
+
+
+@pytest.mark.notes
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"mx_female": MX, "mx_male": 1.2 * MX},
+        {("Mujeres", "nmx (por mil)"): 1000 * MX, ("Hombres", "nmx (por mil)"): 1200 * MX},
+        {(sex, name): mx for sex, mx in (("F", MX), ("M", 1.2 * MX)) for name in ("m(x)", "e(x)")},
+    ],
+)
+def test_a_column_for_each_sex(columns):
+    tables = read_life_table(pd.DataFrame(columns, pd.Index(AGES.labels, name="age")))
+    np.testing.assert_allclose([tables["female"].mx, tables["male"].mx], [MX, 1.2 * MX])
+
+
+def test_lx_and_Lx_for_each_sex():
+    columns = {(sex, name): getattr(TABLE, name) for sex in ("Males", "Females") for name in ("lx", "Lx")}
+    tables = read_life_table(pd.DataFrame(columns, pd.Index(AGES.labels, name="age")))
+    np.testing.assert_allclose([table.ex for table in tables.values()], [TABLE.ex] * 2)

@@ -1,0 +1,168 @@
+"""The rows below the header, without what is not data: footnotes, repeated headers, a grand total."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..core.errors import InputError
+from ._ages import age_or_none
+from ._figures import is_missing, is_number
+from ._headings import heading
+from ._notes import row_list
+from ._numbers import adds_up, decimal_mark, figure
+from ._sexes import is_both
+from ._sheet import MAX_CELLS, MAX_COLUMNS, Row, too_large
+from ._table import Table
+from ._words import COUNTS, fold, phrase
+
+_FOOTNOTE = re.compile(r"(sources?|notes?|footnote\w*|fuentes?|notas?|fontes?|champ)\b|[#*]")
+_SUMMARY = phrase("median\\w?|mean|average|moyen|medi[ao]|promedio|ratio|rapport|razon|razao|indice|index")
+_SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(,|$)")
+
+
+def squared(table: Table, header: Sequence[Row], body: Iterable[Row]) -> Table:
+    """Rows as wide as the header. A longer one has usually had a number split at its comma."""
+    width, delimiter = len(table.headings), table.delimiter
+    named = max((at + 1 for at, name in enumerate(table.headings) if name.title), default=0)
+    repeats = [row.cells for row in header if not all(map(is_number, filter(None, row.cells)))]
+    rows: list[Row] = []
+    for row in body:
+        if len(row.cells) > MAX_COLUMNS:
+            raise too_large(table.name, "columns", MAX_COLUMNS)
+        if len(rows) * width > MAX_CELLS:
+            raise too_large(table.name, "cells", MAX_CELLS)
+        if row.cells not in repeats:  # printed pages and joined files repeat the header
+            rows.append(row)
+    usual = max(max(len(row.cells) for row in header), min((len(row.cells) for row in rows), default=0))
+    for at, row in enumerate(rows):
+        cells, fault = row.cells, None
+        if len(cells) == named == usual:
+            continue
+        spilt = delimiter == "," and len(cells) > usual and _SPLIT_NUMBER.search(",".join(cells))
+        if delimiter == " " and len(cells) != named:
+            fault = f"there are {len(cells)} cells for {named} column names. Save the table as CSV."
+        elif (
+            spilt
+            or (delimiter and any(cells[named:]) and len(cells) > usual)
+            or _is_split(table, cells[named:])
+        ):
+            fault = (
+                f"there are more cells than the {named} column names. Name every column, "
+                f"and put quotation marks round any value with {delimiter!r} in it."
+            )
+        rows[at] = Row(row.number, (cells + [""] * (width - len(cells)))[:width], fault)
+    return replace(table, rows=rows)
+
+
+def _is_split(table: Table, extra: Sequence[str]) -> bool:
+    """Whether cells beyond the last name may be the end of a number, and not a remark in the margin."""
+    return table.delimiter == "," and bool(extra) and extra[0].isdigit()
+
+
+def without_footnotes(table: Table) -> tuple[Table, list[Row]]:
+    """The table, and the rows below it."""
+    ages, numbers = table.columns("age"), table.columns("number")
+
+    def is_data(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        if _FOOTNOTE.match(fold(filled[0] if filled else "")) and len(filled) < len(row.cells):
+            return any(age_or_none(row.cells[at]) for at in ages)
+        figures = [cell for at in numbers if (cell := row.cells[at])]
+        if ages and not any(age_or_none(row.cells[at]) for at in ages):
+            return any(map(is_number, figures)) and not _SUMMARY.search(fold(row.cells[ages[0]]))
+        # As in "1, Excludes the armed forces".
+        prose = len(filled) <= 2 and len(filled[-1].split()) > 2 and not is_number(filled[-1])
+        return not prose and (bool(ages) or len(filled) > 1 or is_number(filled[0]))
+
+    end = len(table.rows)
+    # UNdata lists its footnotes under a header of their own.
+    for at in range(max(end - 2000, 0), end):
+        if table.rows[at].cells[0].casefold() == "footnoteseqid":
+            end = at
+            break
+    while end and (not any(table.rows[end - 1].cells) or not is_data(table.rows[end - 1])):
+        end -= 1
+    return replace(table, rows=table.rows[:end]), list(table.rows[end:])
+
+
+def check_one_table(table: Table, above: Sequence[Row]) -> None:
+    """Refuse data among the titles, and a second header among the data."""
+    for row in above:
+        filled = [cell for cell in row.cells if cell]
+        age = age_or_none(filled[0])
+        if age and age.kind in ("range", "open") and len(filled) > 1 and all(map(is_number, filled[1:])):
+            raise table.error(
+                row, f"these look like data, above the column names in row {table.header.number}. Move them."
+            )
+    for column in table.columns("age")[:1]:
+        names = {
+            cell for cell in table.values(column) if not age_or_none(cell) and heading(cell).role == "age"
+        }
+        for row in table.rows if names else ():
+            if row.cells[column] in names and sum(map(bool, row.cells)) > 1:
+                raise table.error(
+                    row, "a second table starts here, with other columns. Give each a file or a sheet."
+                )
+
+
+def filled_down(table: Table) -> Table:
+    """Labels that stand only on the first of their rows, as in merged cells, repeated on the others."""
+    rows = table.rows
+    for at, name in enumerate(table.headings):
+        if name.role == "number" or not rows[0].cells[at] or all(row.cells[at] for row in rows[:200]):
+            continue
+        cells = [row.cells[at] for row in rows]
+        labels = name.role or not (name.is_known or any(map(is_number, cells[:200])))
+        repeated = any(cell and cell == later for cell, later in pairwise(cells))
+        if labels and not repeated and cells.count("") >= max(2, (len(cells) - 1) / 2):
+            label = ""
+            for row, cell in zip(rows, cells, strict=True):
+                row.cells[at] = label = cell or label
+    return table
+
+
+def without_grand_total(table: Table) -> Table:
+    """A first or last row that adds up the whole table, and leaves some of its labels blank."""
+    labels = table.columns("age", "sex", "place", "date", "year")
+    if len(table.rows) < 3 or table.choice.subject.nameless not in COUNTS or len(table.columns("age")) > 1:
+        return table
+    for end, others in ((table.rows[-1], table.rows[:-1]), (table.rows[0], table.rows[1:])):
+        cells = [end.cells[at] for at in labels]
+        said = [cell for cell in cells if cell]
+        if len(said) == len(cells) or not all(map(_is_total, said)) or end.fault:
+            continue
+        rest = replace(table, rows=others)
+        if all(_sums_to(table, others, end, at, labels) for at in table.columns("number")):
+            table.note(
+                f"the totals agree with the sum of their parts, and {row_list([end.number])} was left out."
+            )
+            return rest
+        if not said:
+            continue
+        # The table may hold subtotals. With its labels, the row is checked as they are.
+        for at in labels:
+            values = ["total"] if table.headings[at].role in ("age", "sex") else rest.values(at)
+            if len(values) > 1:
+                raise table.error(
+                    end, "this total is not the sum of the other rows. Correct it, or remove it."
+                )
+            end.cells[at] = values[0]
+    return table
+
+
+def _is_total(cell: str) -> bool:
+    return is_both(cell) or str(age_or_none(cell)) == "total"
+
+
+def _sums_to(table: Table, rows: Sequence[Row], total: Row, column: int, labels: Sequence[int]) -> bool:
+    if is_missing(total.cells[column]):
+        return True
+    totals = {cell for at in labels for cell in table.values(at) if _is_total(cell)}
+    parts = [row for row in rows if not any(row.cells[at] in totals for at in labels)]
+    try:
+        mark = decimal_mark(table, table.columns("number"))
+        figures = [figure(table, row, column, mark) for row in parts if is_number(row.cells[column])]
+        return adds_up(figure(table, total, column, mark), figures)
+    except InputError:
+        return False

@@ -1,0 +1,39 @@
+"""Sexes, as tables name them."""
+
+from collections.abc import Iterable
+
+from ..core.errors import InputError
+from ..core.population import Sex
+from ._notes import quoted
+from ._words import BOTH_SEXES, FEMALE, HOMBRES, MALE, PEOPLE, TOTAL, fold, key
+
+ONE_SEX = FEMALE | MALE | HOMBRES | {"m"}
+_BOTH = TOTAL | PEOPLE | {total + people for total in TOTAL for people in PEOPLE}
+
+
+def is_both(cell: str) -> bool:
+    return key(cell) in _BOTH or BOTH_SEXES.fullmatch(fold(cell).rstrip(":")) is not None
+
+
+def is_sex(cell: str) -> bool:
+    return key(cell) in ONE_SEX or is_both(cell)
+
+
+def sex_of_m(labels: Iterable[str], iberian: bool) -> Sex | None:
+    """M is male beside F, and female beside H. Alone, it is unsure in Spanish and Portuguese."""
+    found = set(map(key, labels))
+    if found & HOMBRES:
+        return None if found & FEMALE else "female"
+    return "male" if found & FEMALE or not iberian else None
+
+
+def parse_sex(cell: str, m: Sex | None) -> Sex:
+    name = key(cell)
+    if name == "m" and m is None:
+        raise InputError("'M' may be male (masculino) or female (mujeres, mulheres). Write the word in full.")
+    if name in ONE_SEX:
+        return m if name == "m" and m else "female" if name in FEMALE else "male"
+    if is_both(cell):
+        return "both"
+    cause = f"the sex {quoted(cell)} is not known" if cell else "the sex is blank"
+    raise InputError(f"{cause}. Write female, male or both on every row.")
