@@ -1,6 +1,7 @@
 """Vital rates from one census, with intervals that hold."""
 
 from . import indirect
+from ._version import __version__
 from .bayes import (
     ChildMortality,
     Diagnostics,
@@ -31,6 +32,8 @@ from .core import (
 from .examples import Example, example
 from .io import (
     InputNote,
+    load,
+    load_all,
     read_census,
     read_censuses,
     read_child_mortalities,
@@ -39,9 +42,17 @@ from .io import (
     read_fertility,
     read_life_table,
     read_life_tables,
+    save,
 )
-
-__version__ = "0.1.0"
+from .report import (
+    plot_births,
+    plot_classical,
+    plot_fertility,
+    plot_life_table,
+    plot_populations,
+    plot_pyramid,
+    write_report,
+)
 
 __all__ = [
     "MODEL_FAMILIES",
@@ -64,12 +75,21 @@ __all__ = [
     "Population",
     "Predictive",
     "Priors",
+    "__version__",
     "brass_logit",
     "combine_sexes",
     "estimate",
     "example",
     "indirect",
+    "load",
+    "load_all",
     "model_life_table",
+    "plot_births",
+    "plot_classical",
+    "plot_fertility",
+    "plot_life_table",
+    "plot_populations",
+    "plot_pyramid",
     "read_census",
     "read_censuses",
     "read_child_mortalities",
@@ -78,5 +98,7 @@ __all__ = [
     "read_fertility",
     "read_life_table",
     "read_life_tables",
+    "save",
     "stable",
+    "write_report",
 ]

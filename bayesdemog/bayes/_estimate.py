@@ -59,7 +59,14 @@ def estimate(
     """
     seed = secrets.randbits(32) if seed is None else seed
     check_settings(model, sampler, draws, seed)
-    inputs = gather(census, q5, child_mortality, life_table, priors, model)
+    fit = fit_quietly(gather(census, q5, child_mortality, life_table, priors, model), sampler, draws, seed)
+    for text in fit.diagnostics.warnings:
+        warnings.warn(text, FitWarning, stacklevel=2)
+    return fit
+
+
+def fit_quietly(inputs: Inputs, sampler: str, draws: int, seed: int) -> Fit:
+    """The warnings stay in the fit's diagnostics."""
     # The matrices are small: threads would slow them, and make the last digits depend on the machine.
     with _threads().limit(limits=1, user_api="blas"):
         problem = inputs.pose()
@@ -73,8 +80,6 @@ def estimate(
 
             sample, values = _sample(_nuts.sample, problem, inputs, draws, seed)
         diagnostics = diagnose(inputs, problem, sample, values, said)
-    for text in diagnostics.warnings:
-        warnings.warn(text, FitWarning, stacklevel=2)
     return Fit(inputs, sample, values, diagnostics, seed)
 
 

@@ -1,7 +1,8 @@
 """The parameters that are learned from real populations and censuses."""
 
+import hashlib
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import cache, cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Self
@@ -9,6 +10,7 @@ from zipfile import BadZipFile
 
 import numpy as np
 
+from .._outputs import drafted
 from ..core import InputError
 from ..core._arrays import Floats
 from ._mortality import MortalityPattern
@@ -39,17 +41,25 @@ class LearnedPriors:
     coupling: Floats  # (unknown, unknown): makes the state from the independent parts above
     weights: Floats  # (kind of population, amount of migration, census quality, size of surprise)
 
+    # By value, so that a copy sent to a worker or saved with a fit finds what was compiled for the first.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LearnedPriors) and self._digest == other._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    @cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(b"".join(getattr(self, f.name).tobytes() for f in fields(self))).hexdigest()
+
     @property
     def mortality(self) -> MortalityPattern:
         return MortalityPattern(self.mortality_curve, self.mortality_factors, self.mortality_persistence)
 
     def save(self, path: str | PathLike[str]) -> None:
         arrays = {field.name: getattr(self, field.name).astype(np.float32) for field in fields(self)}
-        try:
-            with open(path, "wb") as file:
-                np.savez_compressed(file, **arrays)
-        except OSError as error:
-            raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+        with drafted(path) as draft, draft.open("wb") as file:
+            np.savez_compressed(file, **arrays)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:

@@ -7,16 +7,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from ..core import Census, LifeTable, Population
+from .._version import __version__
+from ..core import Census, LifeTable, Population, _html
 from ..core._arrays import Floats, one_of
 from ..core._intervals import COLUMNS, median_and_limits
 from ..core.population import SEXES, Sex
-from . import _classical, _mortality, _quantities, predictive
+from . import _classical, _display, _mortality, _quantities, predictive
 from ._inputs import Inputs, whole_number
 from ._labels import COORDINATES, DIMENSIONS
 from ._sample import Sample
 from ._state import AGES
 from .diagnostics import Diagnostics, FitWarning
+from .evidence import ChildMortality, LifeTableEvidence
 from .predictive import Predictive
 from .priors import ModelName, Priors
 
@@ -31,7 +33,13 @@ class Fit:
     """The posterior of one census. Rates refer to the five years before it. Made by `estimate`."""
 
     def __init__(
-        self, inputs: Inputs, sample: Sample, values: dict[str, Floats], diagnostics: Diagnostics, seed: int
+        self,
+        inputs: Inputs,
+        sample: Sample,
+        values: dict[str, Floats],
+        diagnostics: Diagnostics,
+        seed: int,
+        version: str = __version__,
     ) -> None:
         self._inputs, self._sample, self._values = inputs, sample, values
         self.census: Census = inputs.census
@@ -39,16 +47,26 @@ class Fit:
         self.model: ModelName = inputs.model
         self.diagnostics = diagnostics
         self.seed = seed
+        self.child_mortality: tuple[ChildMortality, ...] = inputs.children
+        self.life_table_evidence: LifeTableEvidence | None = inputs.tables
+        # Of bayesdemog, when the draws were made.
+        self.version = version
 
     def __repr__(self) -> str:
-        checks = self.diagnostics
         lines = [
             f"Fit of {self.census}",
-            f"{self.model} model, {checks.sampler} sampler, {checks.effective_draws:,.0f} effective draws, "
-            f"seed {self.seed}",
+            _display.sampling(self),
             self.summary().to_string(index=False, float_format="{:.4g}".format),
         ]
-        return "\n".join(lines + [f"Warning: {text}" for text in checks.warnings])
+        return "\n".join(lines + [f"Warning: {text}" for text in self.diagnostics.warnings])
+
+    def _repr_html_(self) -> str:
+        return _html.table(
+            f"Rates in the five years before a census of {_display.census(self.census)}",
+            ("", "Median", "80% interval", "95% interval"),
+            _display.rate_rows(self.summary()),
+            [_display.sampling(self), *(f"Warning: {text}" for text in self.diagnostics.warnings)],
+        )
 
     @property
     def draws(self) -> Mapping[str, Floats]:
@@ -124,15 +142,9 @@ class Fit:
 
         That is an InferenceData up to ArviZ 0.23 and a DataTree from 1.0. Direct draws form one chain.
         """
-        from . import _arviz  # ArviZ takes seconds to import
+        from . import _arviz, _groups  # ArviZ takes seconds to import
 
-        return _arviz.convert(
-            self._values,
-            self._sample,
-            self._inputs.counts,
-            self.prior_predictive(),
-            self.posterior_predictive(),
-        )
+        return _arviz.convert(_groups.groups(self))
 
     def pymc_model(self) -> Any:
         """A new `pymc.Model` with this posterior, to inspect or extend. See docs/extending.md."""

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
+from .._version import __version__
 from ..core import InputError
 from . import _estimate, _screen
 
@@ -16,7 +16,7 @@ __all__ = ["main"]
 _app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-_app.command()(_estimate.estimate)
+_app.command(epilog=_estimate.EPILOG)(_estimate.estimate)
 
 
 def _print_version(wanted: bool) -> None:
@@ -25,7 +25,7 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@_app.callback()
+@_app.callback(epilog=_estimate.EXAMPLES)
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")

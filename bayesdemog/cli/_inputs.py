@@ -8,9 +8,9 @@ from .. import examples, io
 from ..bayes import ChildMortality, LearnedPriors, Priors
 from ..core import Census, InputError, LifeTable
 from ..core.population import Sex
+from ..io._choice import IfSeveral
 from ..io._dates import to_date
-from ..io._notes import some
-from . import _screen
+from ..io._notes import note, some
 
 _Evidence = TypeVar("_Evidence")
 
@@ -25,27 +25,59 @@ class Case:
 Cases = dict[str, Case | InputError]
 
 
-def censuses(path: str | None, example: str | None, by: str | None, date: str | None) -> Cases:
+def read_options(typed: Mapping[str, list[str] | None], files: Mapping[str, str | None]) -> dict[str, Any]:
+    """The options of each reader, by the option that names its file. The census is "".
+
+    A value is for the census, unless it begins as in "life-table:".
+    """
+    found: dict[str, dict[str, Any]] = {target: {} for target in files}
+    for name, values in typed.items():
+        for text in values or ():
+            target, _, value = text.partition(":")
+            target, value = (target, value) if target and target in files else ("", text)
+            if target and files[target] is None:
+                raise InputError(f"--{name} {text}: there is no --{target} for it to apply to.")
+            options, key = found[target], name
+            if name == "where":
+                key, equals, value = value.partition("=")
+                if not key or not equals:
+                    raise InputError(f"--where {text}: give COLUMN=VALUE, as in Variant=Medium.")
+                options = options.setdefault("where", {})
+            if key in options:
+                raise InputError(f"--{name} {text}: that was given already. Keep one of the two.")
+            options[key] = value
+    if "place" in found[""]:
+        for options in found.values():
+            options.setdefault("place", IfSeveral(found[""]["place"]))
+    return found
+
+
+def censuses(path: str | None, example: str | None, by: str | None, options: io.ReadOptions) -> Cases:
     if path is not None and example is not None:
         raise InputError("Give a census file or --example, not both.")
     if path is not None:
-        found = io.read_censuses(path, by=by, date=date)
+        found = io.read_censuses(path, by=by, **options)
         return {name: one if isinstance(one, InputError) else Case(one) for name, one in found.items()}
     if example is None:
         raise InputError(f"Give a census file, or try --example {examples.NAMES[0]}.")
-    if by is not None:
-        raise InputError("An example is one population. Leave out --by.")
+    if unwanted := ["by"] * (by is not None) + [name for name in options if name != "date"]:
+        raise InputError(f"An example is one population, and no file. Leave out --{unwanted[0]}.")
     built_in = examples.example(example)
     census = built_in.census
-    if date is not None:
+    if (date := options.get("date")) is not None:
         counts = {sex: census[sex].counts for sex in census.sexes}
         census = Census(census.ages, date=to_date(date).value, **counts)
     return {example: Case(census, life_table={built_in.life_table.sex: built_in.life_table})}
 
 
 def add_evidence(
-    cases: Cases, q5: float | None, child_mortality: str | None, life_table: str | None, by: str | None
+    cases: Cases,
+    q5: float | None,
+    files: Mapping[str, str | None],
+    by: str | None,
+    options: Mapping[str, io.ReadOptions],
 ) -> Cases:
+    child_mortality, life_table = files["child-mortality"], files["life-table"]
     if q5 is not None and child_mortality is not None:
         raise InputError(
             f"Give --q5 or --child-mortality, not both. Add the one estimate to {child_mortality}."
@@ -53,22 +85,21 @@ def add_evidence(
     if q5 is not None:
         cases = _attach(cases, "child_mortality", {None: [ChildMortality(q5)]}, "--q5")
     if child_mortality is not None:
-        cases = _attach(
-            cases, "child_mortality", io.read_child_mortalities(child_mortality, by=by), child_mortality
-        )
+        estimates = io.read_child_mortalities(child_mortality, by=by, **options["child-mortality"])
+        cases = _attach(cases, "child_mortality", estimates, child_mortality)
     if life_table is not None:
         tables = {
-            name: found if isinstance(found, InputError) else _each_sex_once(found, life_table)
-            for name, found in io.read_life_tables(life_table, by=by).items()
+            name: found if isinstance(found, InputError) else _each_sex_once(found, life_table, name)
+            for name, found in io.read_life_tables(life_table, by=by, **options["life-table"]).items()
         }
         cases = _attach(cases, "life_table", tables, life_table)
     return cases
 
 
-def _each_sex_once(tables: dict[Sex, LifeTable], source: str) -> dict[Sex, LifeTable]:
+def _each_sex_once(tables: dict[Sex, LifeTable], source: str, name: str | None) -> dict[Sex, LifeTable]:
     if len(tables) == 1 or "both" not in tables:
         return tables
-    _screen.tell("Note", f"{source}: the table for both sexes is left out, in favour of those by sex.")
+    note(f"{source}: the table for both sexes is left out, in favour of those by sex.", name)
     return {sex: table for sex, table in tables.items() if sex != "both"}
 
 
@@ -85,17 +116,19 @@ def _attach(
                 "Spell the ids alike in both."
             )
         if lacking := [name for name in cases if name not in found]:
-            _screen.tell(
-                "Note", f"{source} has nothing for {some(lacking)}, so they are estimated without it."
-            )
+            note(f"{source} has nothing for {some(lacking)}, so they are estimated without it.")
         if unused := [str(name) for name in found if name not in cases]:
-            _screen.tell("Note", f"{source} also has {some(unused)}, which the census lacks.")
+            note(f"{source} also has {some(unused)}, which the census lacks.")
     attached = dict(cases)
     for name, case in cases.items():
         own: Any = found.get(name, shared)
         if isinstance(case, Case):
             attached[name] = own if isinstance(own, InputError) else replace(case, **{field: own})
     return attached
+
+
+def priors_file(settings: list[str]) -> list[str]:
+    return [text for name, _, text in (one.partition("=") for one in settings) if name.strip() == "learned"]
 
 
 def priors(settings: list[str]) -> Priors:

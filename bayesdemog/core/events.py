@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _html
 from ._arrays import Floats, between, read_only
 from .ages import AgeGroups, Ages, by_age
 from .errors import InputError
@@ -46,6 +47,11 @@ class Deaths:
         date = "no date" if self.date is None else f"{self.date:.2f}"
         return f"Deaths({self.total:,.0f}, {' and '.join(self.sexes)}, {self.ages}, {date})"
 
+    def _repr_html_(self) -> str:
+        return _html.by_age(
+            repr(self), self.ages.labels, dict(zip(self.sexes, self.counts, strict=True)), ",.0f"
+        )
+
     def __getitem__(self, sex: Sex) -> Floats:
         if sex == "both" and len(self.sexes) == 2:
             return self.counts.sum(axis=0)
@@ -84,6 +90,9 @@ class Fertility:
     def __repr__(self) -> str:
         date = "no date" if self.date is None else f"{self.date:.2f}"
         return f"Fertility(TFR {self.tfr:.2f}, ages {self.ages[0]}-{self.ages[-1] - 1}, {date})"
+
+    def _repr_html_(self) -> str:
+        return _html.by_age(repr(self), AgeGroups(self.ages).labels[:-1], {"rate": self.rates}, ".4f")
 
     @property
     def tfr(self) -> float:

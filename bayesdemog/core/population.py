@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _html
 from ._arrays import Floats, between
 from .ages import AgeGroups, Ages, by_age
 from .errors import InputError
@@ -84,6 +85,11 @@ class Census:
     def __repr__(self) -> str:
         date = "no date" if self.date is None else f"{self.date:.2f}"
         return f"Census({self.total:,.0f} people, {' and '.join(self.sexes)}, {self.ages}, {date})"
+
+    def _repr_html_(self) -> str:
+        return _html.by_age(
+            repr(self), self.ages.labels, dict(zip(self.sexes, self.counts, strict=True)), ",.0f"
+        )
 
     def __getitem__(self, sex: Sex) -> Population:
         if sex == "both" and len(self.sexes) == 2:

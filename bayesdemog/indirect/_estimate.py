@@ -29,6 +29,11 @@ class StableEstimate:
         """Index the leading axes."""
         return StableEstimate(self.growth[index], self.birth_rate[index], self.death_rate[index])
 
+    def _repr_html_(self) -> str | None:
+        if np.ndim(self.growth) > 1:
+            return None
+        return self.summary().dropna(axis=1).to_html(index=False, border=0, float_format="{:.5f}".format)
+
     def summary(self) -> "pd.DataFrame":
         """One row for each rate. A leading axis is read as draws, which give a median and its limits.
 

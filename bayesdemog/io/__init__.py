@@ -7,14 +7,17 @@ warns with an InputNote about what it interprets or leaves out.
 from ._census import read_census, read_censuses, read_deaths
 from ._child_mortality import read_child_mortalities, read_child_mortality
 from ._choice import ReadOptions
+from ._csv import write_csv
 from ._fertility import read_fertility
 from ._life_table import read_life_table, read_life_tables
 from ._notes import InputNote
-from ._write import write_csv
+from ._saved import load, load_all, save
 
 __all__ = [
     "InputNote",
     "ReadOptions",
+    "load",
+    "load_all",
     "read_census",
     "read_censuses",
     "read_child_mortalities",
@@ -23,5 +26,6 @@ __all__ = [
     "read_fertility",
     "read_life_table",
     "read_life_tables",
+    "save",
     "write_csv",
 ]

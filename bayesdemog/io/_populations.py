@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from ..core.errors import InputError
 from ._choice import Choice, ReadOptions, Subject
+from ._csv import unguarded
 from ._dates import Date, parse_date, readings
 from ._figures import is_missing, is_number
 from ._notes import some
@@ -17,7 +18,6 @@ from ._sheet import Row
 from ._source import Source
 from ._table import Table
 from ._words import COUNTS, key
-from ._write import unguarded
 
 T = TypeVar("T")
 

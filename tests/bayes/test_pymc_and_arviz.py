@@ -51,6 +51,19 @@ def test_samplers_agree_on_real_censuses(data_dir, name, with_q5):
 
 
 @pytest.mark.nuts
+def test_a_nuts_fit_is_saved_with_its_chains(nuts_fit, tmp_path):
+    bd.save(nuts_fit, tmp_path / "fit.nc")
+    loaded = bd.load(tmp_path / "fit.nc")
+    assert loaded.diagnostics == nuts_fit.diagnostics
+    for data in (loaded.to_arviz(), az.from_netcdf(tmp_path / "fit.nc")):
+        assert data["sample_stats"]["diverging"].dtype == bool
+        for group, name in (("posterior", "mx"), ("sample_stats", "energy")):
+            assert_array_equal(data[group][name], nuts_fit.to_arviz()[group][name])
+    bd.write_report(loaded, tmp_path / "report.html")
+    assert "R-hat" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.nuts
 def test_nuts_repeats_with_its_seed_and_compiles_once(nuts_fit, colombia, monkeypatch):
     monkeypatch.delattr(_nuts, "_compile")
     monkeypatch.setattr(_direct, "pareto_k", lambda weights: 2.0)

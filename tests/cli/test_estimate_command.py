@@ -1,43 +1,18 @@
+import hashlib
+import html
 import io
 import os
+import re
 import subprocess
 import sys
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import bayesdemog as bd
-from bayesdemog.cli import main
+from bayesdemog.cli import _batch
 
 COLUMNS = ["id", "quantity", "method", "estimate", "lower80", "upper80", "lower95", "upper95"]
-EXAMPLE = bd.example("colombia-1965")
-
-
-def census(name="a", growth=0.0):
-    ages, counts = EXAMPLE.census.ages, EXAMPLE.census["female"].counts
-    rows = pd.DataFrame(
-        {"id": name, "age": ages.labels, "population": counts / (1 + growth) ** pd.Series(ages.starts)}
-    )
-    return pd.concat([rows.assign(sex="female"), rows.assign(sex="male")]).round()
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs `bayesdemog estimate` in an empty folder, after writing each keyword's table to its .csv."""
-    monkeypatch.chdir(tmp_path)
-
-    def command(arguments, **files):
-        for name, table in files.items():
-            table.to_csv(f"{name}.csv", index=False)
-        monkeypatch.setattr(sys, "argv", ["bayesdemog", "estimate", *arguments.split()])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        out, err = capsys.readouterr()
-        table = pd.read_csv("out.csv") if os.path.exists("out.csv") else None
-        return SimpleNamespace(status=stopped.value.code, out=out, err=err, table=table)
-
-    return command
 
 
 def bayes(table, name=None):
@@ -54,12 +29,12 @@ def test_example_shows_both_side_by_side(run):
     (line,) = (line.split() for line in done.out.splitlines() if line.startswith("Natural increase"))
     assert line[2] == f"{1000 * values['natural_increase', 'bayes']:.1f}"
     assert line[-3] == "32.0"
-    assert max(map(len, done.out.splitlines())) <= 80
+    assert max(map(len, done.out.splitlines()[1:])) <= 80
     wanted = "birth_rate death_rate natural_increase tfr nrr intrinsic_rate e0_female e0_male q5"
     assert set(wanted.split()) <= set(bayes(done.table).quantity)
 
 
-def test_the_command_equals_the_function(run):
+def test_the_command_equals_the_function(run, census):
     options = (
         "--q5 0.1 --date 1970-01-01 --seed 7 --draws 500 --model stable --prior child_undercount=0.1,0.02"
     )
@@ -71,7 +46,7 @@ def test_the_command_equals_the_function(run):
     pd.testing.assert_frame_equal(bayes(done.table), fit.summary())
 
 
-def test_life_table_file(run):
+def test_life_table_file(run, census):
     table = bd.model_life_table("west", "female", e0=50)
     done = run(
         "c.csv --life-table t.csv --csv out.csv",
@@ -82,20 +57,20 @@ def test_life_table_file(run):
     assert "the life table given" in " ".join(done.out.split())
 
 
-def test_a_result_does_not_depend_on_the_batch(run):
+def test_a_result_does_not_depend_on_the_batch(run, census):
     places = [census(name, growth) for name, growth in zip("abcd", (0, -0.01, 0.003, -0.005), strict=True)]
     surveys = pd.DataFrame({"id": list("dcba"), "q5": [0.05, 0.2, 0.08, 0.12]})
     arguments = "c.csv --by id --child-mortality q.csv --csv out.csv"
     batch = run(arguments, c=pd.concat(places), q=surveys)
     assert batch.status == 0
-    assert [line.split()[0] for line in batch.out.splitlines()[2:]] == list("abcd")
+    assert [line.split()[0] for line in batch.out.splitlines()[3:]] == list("abcd")
     alone = run(arguments, c=places[2])
     pd.testing.assert_frame_equal(bayes(batch.table, "c"), bayes(alone.table), check_exact=True)
     assert bayes(alone.table).set_index("quantity").estimate["q5"] == pytest.approx(0.2, rel=0.15)
     assert "also has 'd', 'b', 'a'" in alone.err
 
 
-def test_a_partly_failed_batch_keeps_the_rest(run):
+def test_a_partly_failed_batch_keeps_the_rest(run, census):
     negative, shares = census("bad"), census("shares").assign(population=2.5)
     negative.iloc[3, 2] = -5
     done = run("c.csv --by id --csv out.csv", c=pd.concat([negative, census("good"), shares]))
@@ -105,17 +80,17 @@ def test_a_partly_failed_batch_keeps_the_rest(run):
     assert "2 of 3 populations" in done.err
 
 
-def test_a_crash_in_one_population_keeps_the_rest(run, monkeypatch):
-    real = bd.bayes.estimate
+def test_a_crash_in_one_population_keeps_the_rest(run, monkeypatch, census):
+    real = _batch.fit_quietly
     monkeypatch.setattr(
-        bd.bayes, "estimate", lambda one, **rest: real(one, **rest) if one.total < 2e7 else 1 / 0
+        _batch, "fit_quietly", lambda one, *rest: real(one, *rest) if one.census.total < 2e7 else 1 / 0
     )
     done = run("c.csv --by id --csv out.csv", c=pd.concat([census("big", -0.01), census("small")]))
     assert (done.status, set(done.table.id)) == (1, {"small"})
     assert "big: ZeroDivisionError" in done.err
 
 
-def test_missing_evidence_and_misfit_are_told(run):
+def test_missing_evidence_and_misfit_are_told(run, census):
     gulf = census("gulf")
     gulf.loc[(gulf.sex == "male") & gulf.age.isin(["25-29", "30-34", "35-39"]), "population"] *= 3
     done = run(
@@ -155,18 +130,30 @@ def test_csv_to_the_screen(run):
         ("c.csv --csv c.csv", "overwrite the input"),
         ("c.csv --csv nowhere/out.csv", "no folder"),
         ("gap.csv", "15-19"),
+        ("c.csv --report c.csv", "overwrite the input"),
+        ("c.csv --child-mortality q.csv --save q.csv", "overwrite the input"),
+        ("c.csv --prior learned=q.csv --csv q.csv", "overwrite the input"),
+        ("c.csv --csv out --report ./out", "--csv and --report both name"),
+        ("c.csv --csv out.xlsx", "will not be a workbook"),
+        ("c.csv --report -", "only --csv"),
+        ("c.csv --jobs 0", "give 1 or more"),
+        ("c.csv --where id", "COLUMN=VALUE"),
+        ("c.csv --date 1990 --date 1991", "given already"),
+        ("c.csv --date life-table:1990", "there is no --life-table"),
+        ("c.csv --place b", "has no 'b', only 'a'"),
+        ("--example colombia-1965 --sheet 1", "Leave out --sheet"),
     ],
 )
-def test_bad_input_gets_one_message(run, arguments, message):
+def test_bad_input_gets_one_message(run, arguments, message, census):
     whole, survey = census(), pd.DataFrame({"id": ["z"], "q5": [0.1], "date": [1960]})
     done = run(arguments, c=whole, q=survey, gap=whole[whole.age != "15-19"])
     assert (done.status, done.out) == (2, "")
-    (line,) = (line for line in done.err.splitlines() if not line.startswith("Note"))
+    (line,) = done.err.splitlines()
     assert line.startswith("Error: ")
     assert message in line
 
 
-def test_a_terminal_without_accents_that_closes_early(tmp_path):
+def test_a_terminal_without_accents_that_closes_early(tmp_path, census):
     census("Bogotá").to_csv(tmp_path / "c.csv", index=False)
     command = [sys.executable, "-m", "bayesdemog", "estimate", "c.csv", "--by", "id", "--csv", "out.csv"]
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONIOENCODING": "ascii"}}
@@ -176,3 +163,80 @@ def test_a_terminal_without_accents_that_closes_early(tmp_path):
         process.stdout.close()
     assert process.returncode == 0
     assert set(pd.read_csv(tmp_path / "out.csv").id) == {"Bogotá"}
+
+
+def test_one_line_says_what_was_read(run, census):
+    rows = census()
+    line = f"Read c.csv: {rows.population.sum():,.0f} people, females and males, 18 age groups (0-4 to 85+), no date."
+    assert run("c.csv", c=rows).out.splitlines()[0] == line
+    assert line in run("c.csv --csv -").err
+
+
+def test_a_spreadsheet_gives_the_results_of_the_clean_file(run, census):
+    rows = census()
+    clean = run("c.csv --draws 200 --csv out.csv", c=rows).table
+    sheet = rows.pivot(index="age", columns="sex", values="population").set_axis(["M", "H"], axis=1)
+    sheet.loc["Total"] = sheet.sum()
+    with pd.ExcelWriter("c.xlsx") as book:
+        (sheet * 2).rename_axis("Edad").to_excel(book, sheet_name="Otro")
+        sheet.rename_axis("Edad").to_excel(book, sheet_name="Censo", startrow=3, startcol=1)
+    assert "--sheet Otro" in run("c.xlsx").err
+    pd.testing.assert_frame_equal(
+        run("c.xlsx --sheet Censo --draws 200 --csv out.csv").table, clean, check_exact=True
+    )
+
+
+def test_each_file_has_its_own_choices(run, census):
+    def table(place, year, e0):
+        model = bd.model_life_table("west", "female", e0=e0)
+        return pd.DataFrame(
+            {"Location": place, "Time": year, "sex": "F", "age": model.ages.starts, "mx": model.mx}
+        )
+
+    def e0(arguments):
+        return bayes(run(f"{arguments} --csv out.csv").table).set_index("quantity").estimate["e0_female"]
+
+    tables = pd.concat(
+        [table("a", 1963, 40), table("b", 1963, 50), table("b", 1964, 60), table("z", 1963, 70)]
+    )
+    arguments = "c.csv --place b --date 1965 --life-table t.csv"
+    done = run(arguments, c=pd.concat([census("a"), census("b")]), t=tables)
+    assert done.status == 2
+    assert "'1963', '1964'. Pick one, as with --date life-table:1964" in done.err
+    assert e0(f"{arguments} --date life-table:1963") == pytest.approx(50, abs=2)
+    assert e0(f"{arguments} --place life-table:z") == pytest.approx(70, abs=2)
+    assert "this is for 'z', not 'b'" in run(arguments, t=table("z", 1963, 70)).err
+
+
+def test_labels_are_not_formulas(run, census):
+    names = ["=HYPERLINK(1)", "@a", "-b", "-1"]
+    done = run("c.csv --by id --draws 100 --csv out.csv", c=pd.concat(map(census, names)))
+    assert list(done.table.id.unique()) == ["'=HYPERLINK(1)", "'@a", "'-b", "-1"]
+    assert "\n'@a," in run("c.csv --by id --draws 100 --csv -").out
+
+
+def test_the_report_tells_a_command_that_repeats_the_run(run, census, tmp_path):
+    options = "--where sex=female --q5 0.1 --prior migration=0.5 --seed 5 --draws 300"
+    first = run(
+        f"'{tmp_path}/my census.csv' {options} --csv out.csv --report r.html --save f.nc",
+        **{"my census": census()},
+    )
+    page = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert str(tmp_path) not in page
+    assert hashlib.sha256((tmp_path / "my census.csv").read_bytes()).hexdigest() in page
+    command = html.unescape(re.search(r'id="command">bayesdemog estimate (.*)</pre>', page)[1])
+    pd.testing.assert_frame_equal(run(f"{command} --csv out.csv").table, first.table, check_exact=True)
+    pd.testing.assert_frame_equal(bd.load("f.nc").summary(), bayes(first.table))
+
+
+def test_help_and_version():
+    def output(*arguments):
+        return subprocess.check_output([sys.executable, "-m", "bayesdemog", *arguments], text=True)
+
+    assert output("--version") == f"bayesdemog {bd.__version__}\n"
+    overview = output("--help")
+    commands = re.findall(r"^  ([a-z-]+)  ", overview.split("Commands:")[1], re.MULTILINE)
+    assert "estimate" in commands
+    for name in commands:
+        assert f"  bayesdemog {name} " in overview
+        assert f"  bayesdemog {name} " in output(name, "--help").split("Examples:")[1]

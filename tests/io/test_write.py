@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from bayesdemog.core import InputError
-from bayesdemog.io import write_csv
+from bayesdemog.io import read_censuses, write_csv
 
 FRAME = pd.DataFrame({"id": ["007", "Tom\u00e9"], "estimate": [0.045, 2.5]})
 WRITTEN = "id,estimate\n007,0.045\nTom\u00e9,2.5\n".encode()
@@ -55,3 +55,12 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
         write_csv(FRAME, pipe)
         assert reader.read() == WRITTEN
     assert pipe.is_fifo()
+
+
+def test_labels_that_a_spreadsheet_would_run_are_guarded_and_come_back(tmp_path):
+    names = ["=1+1", "+A1", "-A1", "@SUM(A1)", "'=a", "'s-Gravenhage", "-12"]
+    rows = pd.DataFrame([(name, age, 1) for name in names for age in (0, 5)], columns=["id", "age", "n"])
+    write_csv(rows.astype({"id": "category"}), tmp_path / "out.csv")
+    written = pd.read_csv(tmp_path / "out.csv").id.unique().tolist()
+    assert written == [f"'{name}" for name in names[:5]] + names[5:]
+    assert list(read_censuses(tmp_path / "out.csv", by="id")) == names

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _html
 from .._arrays import Floats, floats, one_of, read_only, sum_above, with_last
 from ..ages import AgeGroups, Ages, by_age, refuse
 from ..errors import InputError
@@ -171,6 +172,12 @@ class LifeTable:
     def __repr__(self) -> str:
         batch = f", shape {self.shape}" if self.shape else f", e{self.ages.starts[0]} = {self.ex[0]:.2f}"
         return f"LifeTable({self.sex}, {self.ages}{batch})"
+
+    def _repr_html_(self) -> str:
+        """A batch is shown by the median of each cell."""
+        columns = {name: column for name, column in self.columns().items() if name != "age"}
+        medians = {name: np.median(own.reshape(-1, len(self.ages)), axis=0) for name, own in columns.items()}
+        return _html.by_age(repr(self) + ": medians" * bool(self.shape), self.ages.labels, medians, ".5f")
 
     def __getitem__(self, index: Any) -> "LifeTable":
         """Index the leading axes: `table[0]` is the first draw."""

@@ -1,0 +1,85 @@
+"""The files that a run writes."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any, Self
+
+from .. import io
+from .._outputs import check_output, is_same_file
+from ..core import InputError
+from ..io._csv import csv_text
+from ..io._saved import Batch, saving_many
+from ..report._page import MOST_IN_FULL, Run, write_page
+from ..report._section import Result
+from . import _screen
+
+_SPREADSHEETS = (".xlsx", ".xls", ".ods")
+
+
+class Outputs:
+    """Checks the paths before any work is done, then collects the results and writes them."""
+
+    def __init__(
+        self, csv: str | None, report: str | None, save: str | None, inputs: list[str], by_id: bool
+    ) -> None:
+        self.csv, self._report, self._save, self._by_id = csv, report, save, by_id
+        self._files = ExitStack()
+        self.results: list[Result] = []
+        self._batch: Batch | None = None
+        paths = {"--csv": None if csv == "-" else csv, "--report": report, "--save": save}
+        named = {option: path for option, path in paths.items() if path is not None}
+        for option, path in named.items():
+            if path == "-":
+                raise InputError(f"{option} -: only --csv can go to the screen. Name a file.")
+            if check_output(path, inputs).suffix.lower() in _SPREADSHEETS:
+                raise InputError(f"{option} {path}: this will not be a workbook. Spreadsheets open a .csv.")
+        for (option, path), (other, other_path) in combinations(named.items(), 2):
+            if is_same_file(path, other_path) and path != os.devnull:
+                raise InputError(f"{option} and {other} both name {path}. Give each a file of its own.")
+
+    def needs_fits(self, populations: int) -> bool:
+        return self._save is not None or (self._report is not None and populations <= MOST_IN_FULL)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._files.__exit__(*error)
+
+    def add(self, result: Result, populations: int) -> None:
+        """A batch's fits are saved as they come, since they may not all fit in memory."""
+        if self._save is not None and self._by_id and result.fit:
+            self._batch = self._batch or self._files.enter_context(saving_many(self._save, ()))
+            self._batch.add(result.name, result.fit)
+        self.results.append(result if populations <= MOST_IN_FULL else replace(result, fit=None))
+
+    def write(self, run: Run, notes: list[io.InputNote]) -> None:
+        self._write_csv()
+        self._files.close()
+        if self._save is not None and not self._by_id and self.results[0].fit:
+            io.save(self.results[0].fit, self._save)
+        if self._report is not None:
+            self._write_report(self._report, run, notes)
+
+    def _write_csv(self) -> None:
+        import pandas as pd  # slow to import, and not needed for --help
+
+        if self.csv is not None:
+            table = pd.concat([result.table for result in self.results])
+            if self.csv == "-":
+                _screen.show(csv_text(table).removesuffix("\n"))
+            else:
+                io.write_csv(table, self.csv)
+
+    def _write_report(self, path: str, run: Run, notes: list[io.InputNote]) -> None:
+        def without_folders(text: str) -> str:
+            for file in map(Path, run.files):
+                text = text.replace(str(file.expanduser()), file.name)
+            return text
+
+        told = [without_folders(text) for text in _screen.condensed(notes)]
+        failures = {name: without_folders(text) for name, text in run.failures.items()}
+        write_page(self.results, path, None, replace(run, notes=told, failures=failures))

@@ -1,0 +1,21 @@
+"""Plots, and the HTML report. Each plot draws on the Matplotlib axes that it is given, and returns them."""
+
+from ._page import write_report
+from ._plots import (
+    plot_births,
+    plot_classical,
+    plot_fertility,
+    plot_life_table,
+    plot_populations,
+    plot_pyramid,
+)
+
+__all__ = [
+    "plot_births",
+    "plot_classical",
+    "plot_fertility",
+    "plot_life_table",
+    "plot_populations",
+    "plot_pyramid",
+    "write_report",
+]

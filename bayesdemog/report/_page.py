@@ -1,0 +1,88 @@
+"""The report: one HTML file that needs nothing else."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .._outputs import check_output, drafted
+from ..bayes import Fit
+from ..bayes._display import SHOWN
+from ..io._saved import checked_fits
+from . import _plots, _repeat
+from ._section import HEADLINES, Result, picture, section
+
+# A report on more populations than this gives each one a line, and not a section.
+MOST_IN_FULL = 10
+
+
+@dataclass(frozen=True)
+class Run:
+    """What only the command knows."""
+
+    command: str | None = None
+    files: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    failures: Mapping[str, str] = field(default_factory=dict)
+
+
+def write_report(
+    fit: Fit | Mapping[str, Fit],
+    path: str | os.PathLike[str],
+    *,
+    title: str | None = None,
+    inputs: Iterable[object] = (),
+) -> None:
+    """Write the report on a fit, or on a dict of them by id, as one HTML file that opens offline.
+
+    The file appears whole or not at all, and none of `inputs` is ever overwritten.
+    """
+    target = check_output(path, inputs)
+    fits = {"": fit} if isinstance(fit, Fit) else checked_fits(fit)
+    write_page([Result.of(name, one) for name, one in fits.items()], target, title, Run())
+
+
+def write_page(results: Sequence[Result], path: str | os.PathLike[str], title: str | None, run: Run) -> None:
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("bayesdemog.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    many = len(results) + len(run.failures) > 1
+    in_full = [(one, one.fit) for one in results if one.fit and len(results) <= MOST_IN_FULL]
+    subject = f"{len(results) + len(run.failures):,} populations" if many else results[0].name
+    page = templates.get_template("report.html").render(
+        title=title or (f"Vital rates: {subject}" if subject else "Vital rates from one census"),
+        overview=_overview(results) if many else None,
+        sections=[section(result, fit) for result, fit in in_full],
+        run=run,
+        files=[(Path(file).name, _repeat.checksum(Path(file).expanduser())) for file in run.files],
+        version=", ".join(dict.fromkeys(result.version for result in results)),
+        libraries=_repeat.versions(any(result.sampler == "nuts" for result in results)),
+    )
+    with drafted(path) as draft:
+        draft.write_bytes(page.encode(errors="replace"))
+
+
+def _overview(results: Sequence[Result]) -> dict[str, Any]:
+    rows = {result.name: result.rows() for result in results}
+    pictures = {}
+    for quantity in ("natural_increase", "tfr"):
+        limits = {name: own[quantity, "bayes"]._asdict() for name, own in rows.items()}
+        draw = partial(_plots.draw_ranking, limits, quantity=quantity)
+        pictures[SHOWN[quantity].label] = picture(draw, _plots.ranking_size(len(results)))
+    return {
+        "quantities": [SHOWN[name] for name in HEADLINES],
+        "rows": [
+            (result, [SHOWN[name].cells(rows[result.name][name, "bayes"]) for name in HEADLINES])
+            for result in results
+        ],
+        "pictures": pictures,
+        "warned": [result for result in results if result.warnings],
+    }
