@@ -145,7 +145,7 @@ def _gather(
             for text in outcome.warnings:
                 _screen.tell("Warning", f"{where}: {text}")
             if not quiet and outcome.fit and len(cases) <= _MOST_IN_FULL:
-                _screen.in_full(outcome, outcome.fit, named=len(cases) > 1)
+                _screen.in_full(outcome, outcome.fit, named=by is not None)
             elif not quiet:
                 _screen.in_brief(outcome, width, first)
             outputs.add(outcome, len(cases))

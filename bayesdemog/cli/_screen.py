@@ -70,7 +70,8 @@ def what_was_read(source: str, censuses: Mapping[str, Census]) -> str:
     groups = f"{sizes[0]}" + f"-{sizes[-1]}" * (len(sizes) > 1)
     sexes = " or ".join(dict.fromkeys(_display.who(census.sexes) for census in censuses.values()))
     people = sum(census.total for census in censuses.values())
-    return f"Read {source}: {len(censuses):,} populations, {people:,.0f} people in sum, {sexes}, {groups} age groups."
+    size = f"{len(censuses):,} populations, {people:,.0f} people in sum"
+    return f"Read {source}: {size}, {sexes}, {groups} age groups."
 
 
 @contextmanager

@@ -38,25 +38,26 @@ _ALL_AGES = keys(
     "todas las edades, todas as idades, total population, population totale, poblacion total, populacao total"
 ).union(TOTAL, (total + people for total in TOTAL for people in PEOPLE))
 _UNKNOWN = re.compile(
-    r"(age|edad|idade)?(unknown|unk|unspecified|undeclared|n/?[sd]|dk|don'?tknow|missing"
+    r"(age|edad|idade)?((unknown|unk|unspecified|undeclared|n/?[sd]|dk|don'?tknow|missing|nsp|naosabe|ign"
     r"|not(stated|known|reported|specified|declared|given)"
     r"|inconnue?s?|indeterminee?s?|non(declare|precise|determine|renseigne|specifie)e?s?"
     r"|(desconocid|desconhecid|ignorad|indeterminad|(no|nao)(especificad|declarad|informad))[oa]s?"
-    r"|s(in|em)(especificar|informacion|informacao|declaracao|datos?)|nosabe)(age)?"
+    r"|s(in|em)(especificar|informacion|informacao|declaracao|datos?)|nosabe)/?){1,2}(age)?"
 )
 _UNITS = phrase(
     "aged?|ages|edad|idade|(sub )?total|(years?|yrs?)( old| of age)?|ans?|anos?|y(?! m)|^(de|from|entre)"
 )
 _N = r"([0-9]{1,4})"
 _BARE = re.compile(r"[0-9]{1,4}(?:[.,]0+)?|[0-9](?:[.,][0-9]+)?e\+0?[0-2]")
-_RANGE = re.compile(rf"{_N}(?:-+|to|_|a|ate|al|~|\.\.){_N}|\[{_N}[,;-]{_N}\]")
+_RANGE = re.compile(rf"{_N}(?:-+|to?|_|a|ate|al|~|\.\.){_N}|\[{_N}[,;-]{_N}\]")
 _HALF_OPEN = re.compile(rf"\[{_N}[,;-]{_N}[)\[]|{_N}(?:to(?:under|<|lessthan)|-<|amoinsde|amenosde){_N}")
 _UNDER = re.compile(rf"(?:<|under|lessthan|below|_?lt|moinsd[e']|meno(?:s|r|res)(?:de|que)?)-?{_N}")
-_UP_TO = re.compile(rf"{_N}(?:-|(?:and|or)(?:under|less|younger))|(?:<=|\u2264){_N}")
+_UP_TO = re.compile(rf"(1[1-4])-|{_N}(?:and|or)(?:under|less|younger)|(?:<=|\u2264){_N}")
+_OVER = re.compile(rf"(?:>|over|above|(?:plus|mas|mais|mayor(?:es)?)de){_N}")
 _AND_OVER = (
     "(?:and|or|&|et|ou|y|o|e)?(?:\\+|plus|over|older|above|more|upwards|up|mas|mais|mayores|enadelante)"
 )
-_OPEN = re.compile(rf"{_N}_?{_AND_OVER}|(?:>=|\u2265|_?ge){_N}|\[{_N}[,;](?:inf|\+)[)\[\]]")
+_OPEN = re.compile(rf"{_N}_?{_AND_OVER}|(?:>=|\u2265|_?ge|\+){_N}|\[{_N}[,;](?:inf|\+)[)\[\]]")
 
 
 @lru_cache(maxsize=65536)
@@ -69,7 +70,7 @@ def age_or_none(cell: str) -> Age | None:
     if _UNKNOWN.fullmatch(key(cell)):
         return Age("unknown")
     # An apostrophe or ="..." is how people keep a spreadsheet from making 5-9 a date.
-    text = fold(cell).lstrip("'=").strip('"')
+    text = fold(cell).lstrip("'=*").strip('"')
     bare = re.sub(r"(?<![a-z])(one|une?|um)(?![a-z])", "1", _UNITS.sub(" ", text))
     age = (
         None if re.search(r"\d\s+\d", bare) else _match("".join(bare.split()).strip("_.:").replace("()", ""))
@@ -107,6 +108,7 @@ def _match(text: str) -> Age | None:
     if _BARE.fullmatch(text):
         years = float(text.replace(",", "."))
         return Age("bare", int(years), int(years)) if years.is_integer() else None
+    text = re.sub(r"\.0(?=[,)\]])", "", text)
     if ends := numbers(_RANGE):
         return Age("range", ends[0], ends[1])
     if ends := numbers(_HALF_OPEN):
@@ -115,6 +117,12 @@ def _match(text: str) -> Age | None:
         return Age("under", 0, ends[0] - 1)
     if ends := numbers(_UP_TO):
         return Age("under", 0, ends[0])
+    if ends := numbers(_OVER):
+        # People write "over 84" and "over 85" for one group. A wrong guess leaves a gap or an overlap.
+        first = ends[0] + (ends[0] % 5 != 0)
+        return Age("open", first, first)
+    if first_age := re.fullmatch("([0-9]{1,3})-", text):  # as Stata prints groups
+        return Age("bare", int(first_age[1]), int(first_age[1]))
     if ends := numbers(_OPEN):
         return Age("open", ends[0], ends[0])
     return None

@@ -1,23 +1,24 @@
-"""The rows below the header, without what is not data: footnotes, repeated headers, a grand total."""
+"""The rows below the header, without what is not data: footnotes, repeated headers."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from ..core.errors import InputError
 from ._ages import age_or_none
-from ._figures import is_missing, is_number
+from ._figures import is_number
 from ._headings import heading
-from ._notes import row_list
-from ._numbers import adds_up, decimal_mark, figure
-from ._sexes import is_both
 from ._sheet import MAX_CELLS, MAX_COLUMNS, Row, too_large
 from ._table import Table
-from ._words import COUNTS, fold, phrase
+from ._words import fold, phrase
 
-_FOOTNOTE = re.compile(r"(sources?|notes?|footnote\w*|fuentes?|notas?|fontes?|champ)\b|[#*]")
-_SUMMARY = phrase("median\\w?|mean|average|moyen|medi[ao]|promedio|ratio|rapport|razon|razao|indice|index")
+_NOTE_WORDS = "sources?|notes?|footnotes?|fuentes?|notas?|fontes?|champ"
+_SOURCE, _FOOTNOTE = re.compile(f"({_NOTE_WORDS}) ?:"), re.compile(rf"({_NOTE_WORDS})\b|[#*]")
+# Rows that sum a table up. NSA is REDATAM's count of those to whom it does not apply.
+_SUMMARY = phrase(
+    r"median\w?|mean|average|moyen|medi[ao]|promedio|ratio|rapport|razon|razao|indice|index|nsa"
+    "|total fertility|tfr|gfr|cbr|isf|icf|tgf|tft"
+)
 _SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(,|$)")
 
 
@@ -66,14 +67,21 @@ def without_footnotes(table: Table) -> tuple[Table, list[Row]]:
 
     def is_data(row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
-        if _FOOTNOTE.match(fold(filled[0] if filled else "")) and len(filled) < len(row.cells):
-            return any(age_or_none(row.cells[at]) for at in ages)
-        figures = [cell for at in numbers if (cell := row.cells[at])]
-        if ages and not any(age_or_none(row.cells[at]) for at in ages):
-            return any(map(is_number, figures)) and not _SUMMARY.search(fold(row.cells[ages[0]]))
+        has_figures = any(is_number(row.cells[at]) for at in numbers)
+        has_age = any(age_or_none(row.cells[at]) for at in ages)
+        if _SOURCE.match(fold(filled[0])):
+            return False
+        if ages and not has_age:
+            return has_figures and not _SUMMARY.search(fold(row.cells[ages[0]]))
+        if has_figures:
+            return True
         # As in "1, Excludes the armed forces".
         prose = len(filled) <= 2 and len(filled[-1].split()) > 2 and not is_number(filled[-1])
-        return not prose and (bool(ages) or len(filled) > 1 or is_number(filled[0]))
+        return (
+            not prose
+            and not _FOOTNOTE.match(fold(filled[0]))
+            and (has_age or len(filled) > 1 or is_number(filled[0]))
+        )
 
     end = len(table.rows)
     # UNdata lists its footnotes under a header of their own.
@@ -120,49 +128,3 @@ def filled_down(table: Table) -> Table:
             for row, cell in zip(rows, cells, strict=True):
                 row.cells[at] = label = cell or label
     return table
-
-
-def without_grand_total(table: Table) -> Table:
-    """A first or last row that adds up the whole table, and leaves some of its labels blank."""
-    labels = table.columns("age", "sex", "place", "date", "year")
-    if len(table.rows) < 3 or table.choice.subject.nameless not in COUNTS or len(table.columns("age")) > 1:
-        return table
-    for end, others in ((table.rows[-1], table.rows[:-1]), (table.rows[0], table.rows[1:])):
-        cells = [end.cells[at] for at in labels]
-        said = [cell for cell in cells if cell]
-        if len(said) == len(cells) or not all(map(_is_total, said)) or end.fault:
-            continue
-        rest = replace(table, rows=others)
-        if all(_sums_to(table, others, end, at, labels) for at in table.columns("number")):
-            table.note(
-                f"the totals agree with the sum of their parts, and {row_list([end.number])} was left out."
-            )
-            return rest
-        if not said:
-            continue
-        # The table may hold subtotals. With its labels, the row is checked as they are.
-        for at in labels:
-            values = ["total"] if table.headings[at].role in ("age", "sex") else rest.values(at)
-            if len(values) > 1:
-                raise table.error(
-                    end, "this total is not the sum of the other rows. Correct it, or remove it."
-                )
-            end.cells[at] = values[0]
-    return table
-
-
-def _is_total(cell: str) -> bool:
-    return is_both(cell) or str(age_or_none(cell)) == "total"
-
-
-def _sums_to(table: Table, rows: Sequence[Row], total: Row, column: int, labels: Sequence[int]) -> bool:
-    if is_missing(total.cells[column]):
-        return True
-    totals = {cell for at in labels for cell in table.values(at) if _is_total(cell)}
-    parts = [row for row in rows if not any(row.cells[at] in totals for at in labels)]
-    try:
-        mark = decimal_mark(table, table.columns("number"))
-        figures = [figure(table, row, column, mark) for row in parts if is_number(row.cells[column])]
-        return adds_up(figure(table, total, column, mark), figures)
-    except InputError:
-        return False

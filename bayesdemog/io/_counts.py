@@ -1,53 +1,33 @@
 """Counts by age and sex: totals checked, unknown ages spread, the sexes on one grid."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
+import numpy as np
+
+from ..core._arrays import Floats
 from ..core.population import SEXES, Sex
-from ._ages import OLDEST, Age
-from ._figures import DASHES, is_missing, scaled
-from ._grid import AgeRow, age_rows, end_of, finest, require_open
+from ._ages import OLDEST, Age, parse_age
+from ._count_column import Column, Count, arrange, total_of
+from ._figures import DASHES, is_missing, last_digit, scaled, values_of
+from ._grid import AgeRow, age_rows
 from ._notes import row_list
-from ._numbers import adds_up, decimal_mark, figure
-from ._sheet import Row
+from ._numbers import adds_up, decimal_mark
 from ._table import Table
-from ._words import unmarked
+from ._words import OTHER_SEX, key, unmarked
 
 # From this age, a dash is none even if no total confirms it.
 _VERY_OLD = 85
+# A last age below this is not taken as open unless it says so.
+_YOUNGEST_OPEN = 50
 
 
-class _Count(NamedTuple):
-    age: Age
-    row: Row
-    value: float
-
-
-@dataclass(frozen=True)
-class _Column:
-    """The counts of one sex."""
-
-    groups: list[_Count]
-    unknown: _Count | None
-    totals: list[_Count]
-    # Rows that repeat what the groups hold, in wider or narrower ones.
-    extra: list[_Count]
-
-    @property
-    def parts(self) -> list[_Count]:
-        return [*self.groups, self.unknown] if self.unknown else self.groups
-
-    def within(self, first: int, end: int) -> list[_Count]:
-        return [count for count in self.groups if first <= count.age.first < end]
-
-
-def read_counts(table: Table, things: str) -> tuple[list[int], dict[Sex, list[float]]]:
+def read_counts(table: Table, things: str) -> tuple[list[int], dict[Sex, Floats]]:
     """The first age of each group, and the counts of each sex. `things` is "people" or "deaths"."""
     (column,) = table.columns("number")
-    by_sex = age_rows(table)
     mark = decimal_mark(table, [column])
+    table, other = _without_other_sexes(table, column, mark)
+    by_sex = age_rows(table)
     columns = {}
     for sex in filter(by_sex.__contains__, SEXES):
         # A column of totals that was left empty says nothing.
@@ -56,29 +36,91 @@ def read_counts(table: Table, things: str) -> tuple[list[int], dict[Sex, list[fl
             or len(by_sex) == 1
             or not all(is_missing(row.cells[column]) for _, row in by_sex[sex])
         ):
-            columns[sex] = _arrange(table, by_sex[sex], column, mark)
+            columns[sex] = arrange(table, by_sex[sex], column, mark)
     both = columns.pop("both") if len(columns) > 1 and "both" in columns else None
     for sex, own in columns.items():
         _check_sex(table, sex, own)
     if len(columns) == 2:
-        _check_same_grid(table, columns["female"], columns["male"])
+        _check_same_grid(table, columns["female"], columns["male"], "males")
+    if other and (len(columns) < 2 or not other.groups):
+        raise table.error(
+            [*other.parts, *other.totals][0].row, "a third sex needs its ages, and both of the others."
+        )
+    if other:
+        _check_same_grid(table, columns["female"], other, "others")
     if both:
-        _check_both(table, both, columns)
+        _check_both(table, both, columns, other)
+    _check_plausible(table, list(columns.values()), column)
     checked = both is not None or any(own.totals for own in columns.values())
     _note(table, list(columns.values()), column, checked, things)
 
-    values = {}
-    for sex, own in columns.items():
-        factor = 1 + own.unknown.value / _sum(own.groups) if own.unknown else 1
-        values[sex] = [scaled(count.value, table.headings[column].unit) * factor for count in own.groups]
+    values = {sex: _spread(table, own, column) for sex, own in columns.items()}
+    if other:
+        extra, known = _spread(table, other, column), values["female"] + values["male"]
+        share = np.divide(values["female"], known, out=np.full(known.shape, 0.5), where=known > 0)
+        values = {"female": values["female"] + extra * share, "male": values["male"] + extra * (1 - share)}
+        table.note(
+            f"{extra.sum():,.10g} {things} of other or unknown sex were spread pro rata over the two sexes."
+        )
     return [count.age.first for count in next(iter(columns.values())).groups], values
 
 
-def _sum(counts: Sequence[_Count]) -> float:
-    return sum(count.value for count in counts)
+def _spread(table: Table, own: Column, column: int) -> Floats:
+    """In plain units, with unknown ages spread pro rata."""
+    counts = np.array([scaled(count.value, table.headings[column].unit) for count in own.groups], float)
+    if own.unknown and own.unknown.value and not counts.any():
+        raise table.error(own.unknown.row, "no age is known, to spread these over. Remove this row.")
+    return counts * (1 + own.unknown.value / total_of(own.groups)) if own.unknown and counts.any() else counts
 
 
-def _note(table: Table, columns: Sequence[_Column], column: int, checked: bool, things: str) -> None:
+def _without_other_sexes(table: Table, column: int, mark: str) -> tuple[Table, Column | None]:
+    """The rows of the two sexes, and the counts of those who are neither, if there are any."""
+    sex = table.find("sex")
+    names = set() if sex is None else {cell for cell in table.values(sex) if key(cell) in OTHER_SEX}
+    if sex is None or not names or len(names) == len(table.values(sex)):
+        return table, None
+    rest = table.only([row for row in table.rows if row.cells[sex] not in names])
+    rows = [
+        AgeRow(table.parse(row, table.require("age"), parse_age), row)
+        for row in table.rows
+        if row.cells[sex] in names
+    ]
+    if not any(any(values_of(row.cells[column]).values()) for _, row in rows):
+        return rest, None
+    return rest, arrange(table, rows, column, mark)
+
+
+def _check_plausible(table: Table, columns: Sequence[Column], column: int) -> None:
+    """Refuse shares, and thousands that some program has already taken for decimals."""
+    groups = columns[0].groups
+    values = [count.value for own in columns for count in own.groups]
+    if (
+        len(groups) > 5
+        and groups[-1].age.first < _YOUNGEST_OPEN
+        and parse_age(groups[-1].row.cells[table.require("age")]).kind == "bare"
+    ):
+        raise table.error(
+            groups[-1].row,
+            f"the last age is {groups[-1].age.first}, so the table is cut short or its ages are codes. "
+            f"Give the ages in years, and write {groups[-1].age} if this row is for all above.",
+        )
+    if table.choice.mark or table.headings[column].unit or last_digit(values) == 1:
+        return
+    totals = [sum(values), *(total_of(own.groups) for own in columns)]
+    if abs(totals[0] - 100) < 0.7 or all(abs(total - 100) < 0.7 for total in totals[1:]):
+        raise table.error(groups[0].row, "these add up to 100, so they are percentages. Give the numbers.")
+    later = next(
+        (count for count in groups if count.value.is_integer() and count.value > 3 * groups[0].value), None
+    )
+    if later and max(values) < 1000 and last_digit(values) == 0.001 and len(groups) > 5:
+        raise table.error(
+            groups[0].row,
+            f"{groups[0].value:g} beside {later.value:g} in row {later.row.number} looks like thousands that "
+            f"were taken for decimals. Correct it, or give {table.choice.option('decimal', 'point')}.",
+        )
+
+
+def _note(table: Table, columns: Sequence[Column], column: int, checked: bool, things: str) -> None:
     groups = [count for own in columns for count in own.groups]
     dashes = [count for count in groups if count.row.cells[column] in DASHES]
     if young := [count for count in dashes if count.age.first < _VERY_OLD and not checked]:
@@ -95,72 +137,14 @@ def _note(table: Table, columns: Sequence[_Column], column: int, checked: bool, 
         table.note(
             f"ages that the other groups already hold, in {row_list(extra)}, were checked and not added in."
         )
-    if unknown := _sum([own.unknown for own in columns if own.unknown]):
+    if unknown := total_of([own.unknown for own in columns if own.unknown]):
         table.note(
             f"{scaled(unknown, table.headings[column].unit):,.10g} {things} of unknown age "
-            f"({unknown / (unknown + _sum(groups)):.1%}) were spread pro rata over the ages of their sex."
+            f"({unknown / (unknown + total_of(groups)):.1%}) were spread pro rata over the ages of their sex."
         )
 
 
-def _arrange(table: Table, rows: Sequence[AgeRow], column: int, mark: str) -> _Column:
-    def count(entry: AgeRow) -> _Count:
-        value = 0 if entry.row.cells[column] in DASHES else figure(table, entry.row, column, mark)
-        if value > 1e15:
-            raise table.error(entry.row, f"{value:g} is too many people. Correct the count.")
-        return _Count(*entry, value)
-
-    def is_given(entry: AgeRow) -> bool:
-        cell = entry.row.cells[column]
-        return not is_missing(cell) or (cell in DASHES and entry.age.kind != "total")
-
-    given = list(filter(is_given, rows))
-    spans = [(age.first, end_of(age)) for age, _ in given if age.is_group]
-    for entry in rows if len(given) < len(rows) else ():
-        # A blank does no harm where other rows hold its ages, as 80+ beside 80-84 and 85+.
-        if entry.age.is_group and not is_given(entry) and not any(a <= entry.age.first < b for a, b in spans):
-            count(entry)
-    unknown = [count(entry) for entry in given if entry.age.kind == "unknown"]
-    if len(unknown) > 1:
-        raise table.error(
-            unknown[1].row, f"age 'unknown' is also in row {unknown[0].row.number}. Keep one of the two rows."
-        )
-    ordered, extra = finest(table, groups) if (groups := [e for e in given if e.age.is_group]) else ([], [])
-    if ordered:
-        require_open(table, ordered)
-        # From here on, a last bare age is the same as an open group.
-        ordered[-1] = AgeRow(ordered[-1].age._replace(kind="open"), ordered[-1].row)
-    totals = [count(entry) for entry in given if entry.age.kind == "total"]
-    found = _Column(list(map(count, ordered)), next(iter(unknown), None), totals, list(map(count, extra)))
-    _check_extra(table, found)
-    return found
-
-
-def _check_extra(table: Table, column: _Column) -> None:
-    edges = {count.age.first for count in column.groups} | {OLDEST + 1}
-    singles: dict[Age, list[_Count]] = {}
-    for count in column.extra:
-        if {count.age.first, end_of(count.age)} <= edges:
-            parts = column.within(count.age.first, end_of(count.age))
-            if not adds_up(count.value, [part.value for part in parts]):
-                raise table.error(
-                    count.row,
-                    f"ages {count.age} overlap {parts[0].age} in row {parts[0].row.number}, and are "
-                    f"{count.value:,.12g} where the groups within them add up to {_sum(parts):,.12g}. "
-                    "Correct the counts, or remove this row.",
-                )
-        else:
-            singles.setdefault(column.within(0, count.age.first + 1)[-1].age, []).append(count)
-    for group in column.groups:
-        if group.age in singles and _sum(singles[group.age]) > group.value:
-            inside = singles[group.age][0]
-            raise table.error(
-                group.row,
-                f"ages {group.age} overlap {inside.age} in row {inside.row.number}, and have fewer people. "
-                "Keep one of the two rows.",
-            )
-
-
-def _check_sex(table: Table, sex: Sex, column: _Column) -> None:
+def _check_sex(table: Table, sex: Sex, column: Column) -> None:
     who = "both sexes" if sex == "both" else f"{sex}s"
     if not column.groups:
         row = next((count.row for count in (*column.totals, *column.parts)), table.rows[0])
@@ -169,7 +153,7 @@ def _check_sex(table: Table, sex: Sex, column: _Column) -> None:
     if age.first > 0:
         missing = Age("range", 0, age.first - 1)
         raise table.error(row, f"age {missing} is missing for {who}, who start at {age}. Add its row.")
-    if not _sum(column.groups):
+    if not total_of(column.groups):
         raise table.error(
             row, f"the count for {who} is zero at every age. Fill it in, or remove those counts."
         )
@@ -177,40 +161,40 @@ def _check_sex(table: Table, sex: Sex, column: _Column) -> None:
         _check_sum(table, [total], column.parts, f"the ages of {who}")
 
 
-def _check_same_grid(table: Table, female: _Column, male: _Column) -> None:
-    for count, twin in zip(female.groups, male.groups, strict=False):  # both end open, so lengths show too
+def _check_same_grid(table: Table, female: Column, other: Column, who: str) -> None:
+    for count, twin in zip(female.groups, other.groups, strict=False):  # both end open, so lengths show too
         if str(count.age) != str(twin.age):
             raise table.error(
                 twin.row,
-                f"males have age {twin.age} where females have {count.age} in row "
+                f"{who} have age {twin.age} where females have {count.age} in row "
                 f"{count.row.number}. Give them the same age groups.",
             )
 
 
-def _check_both(table: Table, both: _Column, sexes: Mapping[Sex, _Column]) -> None:
+def _check_both(table: Table, both: Column, sexes: Mapping[Sex, Column], other: Column | None) -> None:
     if len(sexes) == 1:
         raise table.error(
             [*both.parts, *both.totals][0].row,
             f"there are counts for both sexes together and for {next(iter(sexes))}s, but none for the other "
             "sex. Add that sex, or remove one of the two.",
         )
-    female, male = sexes["female"], sexes["male"]
+    female, every = sexes["female"], [*sexes.values(), *filter(None, [other])]
     shared = {count.age.first for count in both.groups} & {count.age.first for count in female.groups}
     for first, end in pairwise([*sorted(shared), OLDEST + 1]):
         ages = Age("open", first) if end > OLDEST else Age("range", first, end - 1)
-        parts = female.within(first, end) + male.within(first, end)
+        parts = [count for own in every for count in own.within(first, end)]
         _check_sum(table, both.within(first, end), parts, f"females and males aged {ages}")
     if both.unknown:
-        unknown = [column.unknown for column in (female, male) if column.unknown]
+        unknown = [column.unknown for column in every if column.unknown]
         _check_sum(table, [both.unknown], unknown, "females and males of unknown age")
     for total in both.totals:
-        _check_sum(table, [total], female.parts + male.parts, "all females and males")
+        _check_sum(table, [total], [count for own in every for count in own.parts], "all females and males")
 
 
-def _check_sum(table: Table, total: Sequence[_Count], parts: Sequence[_Count], what: str) -> None:
-    if not adds_up(_sum(total), [count.value for count in parts]):
+def _check_sum(table: Table, total: Sequence[Count], parts: Sequence[Count], what: str) -> None:
+    if not adds_up(total_of(total), [count.value for count in parts]):
         raise table.error(
             total[0].row,
-            f"the total is {_sum(total):,.12g}, but {what} add up to {_sum(parts):,.12g}. "
+            f"the total is {total_of(total):,.12g}, but {what} add up to {total_of(parts):,.12g}. "
             "Correct the counts, or remove the total.",
         )

@@ -2,6 +2,8 @@
 
 from typing import Unpack
 
+import numpy as np
+
 from ..core import Fertility
 from ._choice import ReadOptions, Subject
 from ._figures import scaled
@@ -11,9 +13,10 @@ from ._populations import read_one
 from ._source import Source
 from ._table import Table
 
-_FERTILITY = Subject("fertility rates", ("asfr",), "'asfr'", nameless="asfr")
+_FERTILITY = Subject("fertility rates", ("asfr", "rate"), "'asfr'", nameless="asfr")
 # No peak of fertility is above the first in plain units, or below the second per 1,000.
 _HIGHEST, _LOWEST_PER_1000 = 1, 40
+_HIGHEST_TFR = 13
 
 
 def read_fertility(source: Source, **options: Unpack[ReadOptions]) -> Fertility:
@@ -45,18 +48,23 @@ def _read(table: Table) -> Fertility:
     if peak >= _LOWEST_PER_1000 and not table.headings[column].unit:
         table.note("the rates are too high to be per woman, and were read as per 1,000.")
         rates = [scaled(rate, -3) for rate in rates]
-    if max(rates) > _HIGHEST:
+    edges = _edges(table, rows)
+    if max(rates) > _HIGHEST or np.diff(edges) @ rates > _HIGHEST_TFR:
         raise table.error(
             rows[rates.index(max(rates))].row,
             f"the rate of {peak:g} is not births per woman-year, nor per 1,000. "
             "Give rates, not births or shares.",
         )
-    return Fertility(rates, _edges(table, rows), table.date)
+    return Fertility(rates, edges, table.date)
 
 
 def _edges(table: Table, rows: list[AgeRow]) -> list[int]:
     edges = [age.first for age, _ in rows]
     first, last = rows[0].age, rows[-1].age
+    if last.kind == "bare" and first.last - first.first == 4 and first.first % 5:
+        raise table.error(
+            rows[0].row, f"age {first.first} may be the middle of its group. Write it as in 15-19."
+        )
     edges.append(last.last + 1 if last.kind == "range" else 2 * edges[-1] - edges[-2])
     if first.kind == "under":
         edges[0] = max(2 * edges[1] - edges[2], 0)

@@ -33,10 +33,16 @@ def best_row(rows: Sequence[Row]) -> tuple[int, int]:
     found: list[tuple[int, int]] = []
     for at, row in enumerate(rows):
         names = [heading(cell) for cell in row.cells if cell]
-        if _has_ages_across(names) or not (_has_figures(row) or _has_age(row)):
+        is_total = bool(found) and _is_total(row, rows[max(found)[1]])
+        if _has_ages_across(names) or not (_has_figures(row) or _has_age(row) or is_total):
             known = sum(name.is_known for name in names)
             # One cell alone is a title or a heading, unless the table has one column.
-            lone = len(names) == 1 and names[0].role != "age" and names[0].measure != "q5"
+            lone = (
+                len(names) == 1
+                and (row.cells[0] or names[0].label)
+                and names[0].role != "age"
+                and names[0].measure != "q5"
+            )
             if known and not lone and all(row.cells != rows[other].cells for _, other in found):
                 found.append((known, at))
         elif found and _is_data(row, rows[max(found)[1]]):
@@ -130,10 +136,10 @@ def _last_row(rows: Sequence[Row], at: int, across: bool) -> int:
             _has_figures(row)
             or any(map(is_missing, filled))
             or row.cells == rows[at].cells
-            or (_has_age(row) and not across)
+            or (not across and (_has_age(row) or _is_total(row, rows[at])))
         ):
             break
-        elif (len(filled) > 1 and not _is_total(row, rows[at])) or re.fullmatch(r"\(.*\)", filled[0]):
+        elif len(filled) > 1:
             last = below
     return last
 
@@ -146,8 +152,16 @@ def _continues(rows: Sequence[Row]) -> bool:
 
 def _is_total(row: Row, header: Row) -> bool:
     """Whether it is a row of data whose numbers look like years."""
-    stubs = [cell for cell, name in zip(row.cells, header.cells, strict=False) if heading(name).role]
-    return any(map(is_number, row.cells)) and any(stubs)
+    pairs = [(cell, heading(name)) for cell, name in zip(row.cells, header.cells, strict=False) if cell]
+    years = [(cell, name) for cell, name in pairs if is_number(cell)]
+    if not years or any(heading(cell).role for cell, _ in pairs) or len(header.cells) < len(row.cells):
+        return False
+    labelled = any(not is_number(cell) and (name.role or not name.is_known) for cell, name in pairs)
+    # Years in a header share the name above them, or one year stands under several names.
+    own_names = all(name.is_known and not name.role for _, name in years) and len(set(dict(years))) == len(
+        years
+    )
+    return labelled or (own_names and len(years) == len(pairs))
 
 
 def _belongs(row: Row, header: Sequence[Row], body: Sequence[Row]) -> bool:

@@ -9,6 +9,7 @@ from . import _words
 from ._ages import Age, age_or_none
 from ._dates import readings
 from ._sexes import ONE_SEX
+from ._units import unit_in
 from ._words import (
     AGE,
     BOTH_SEXES,
@@ -19,7 +20,6 @@ from ._words import (
     PLACE,
     SEX,
     TOTAL,
-    UNITS,
     VALUE,
     fold,
     key,
@@ -75,14 +75,6 @@ def _unglued(text: str) -> str:
     return re.sub("[a-z]+", parted, text)
 
 
-def unit_in(text: str) -> tuple[int, str]:
-    """The power of ten that folded text gives as its unit, and the text without it."""
-    for power, pattern in UNITS.items():
-        if pattern.search(text):
-            return power, pattern.sub(" ", text)
-    return 0, text
-
-
 @lru_cache(maxsize=65536)
 def heading(*levels: str) -> Heading:
     """The meaning of a column's name, from its cells in each row of the header."""
@@ -97,6 +89,7 @@ def heading(*levels: str) -> Heading:
         merged = replace(merged, **{name: found[-1]}) if found else merged
     order = [*MEASURES, "value"]
     measure = min((part.measure for part in parts if part.measure), key=order.index, default=None)
+    measure = as_rate(measure, merged.unit)
     if measure in ("q5", "mx", "qx") and "%" in title:
         merged = replace(merged, unit=-2)
     if not (merged.sex or merged.age or merged.year) and (role := _role(title)):
@@ -105,6 +98,11 @@ def heading(*levels: str) -> Heading:
     if not (merged.age or parts[-1].sex or parts[-1].year) and (role := _role(levels[-1])):
         return Heading(title, *role)
     return replace(merged, measure=measure)
+
+
+def as_rate(measure: str | None, unit: int) -> str | None:
+    """Deaths per 1,000 are a death rate, and births per 1,000 a fertility rate."""
+    return {"deaths": "mx", "births": "asfr"}.get(str(measure), measure) if unit < 0 else measure
 
 
 def _joined(levels: Sequence[str]) -> list[str]:
@@ -153,6 +151,8 @@ def _level(level: str) -> Heading:
     measure = next((name for name, pattern in MEASURES.items() if pattern.search(text)), None)
     if measure:
         text = MEASURES[measure].sub(" ", text)
+    if unit < 0:  # as in "per 1,000 population"
+        text = MEASURES["population"].sub(" ", text)
     year = _YEAR.search(text)
     text, both = BOTH_SEXES.subn(" ", _YEAR.sub(" ", text))
     every = _WORD.findall(text)

@@ -1,4 +1,4 @@
-"""Which column holds the ages, the sexes and the dates, and which hold the numbers to read."""
+"""Which column holds the ages, the sexes and the dates."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,51 +6,64 @@ from itertools import pairwise
 
 from ._ages import age_or_none
 from ._dates import readings
-from ._figures import is_number
-from ._headings import Heading
-from ._notes import some
+from ._headings import Heading, words
+from ._number_columns import check_numbers, choose_numbers
 from ._sexes import ONE_SEX, is_sex
 from ._table import Table
-from ._words import HOLDS, RURAL, URBAN, fold, key
-
-# What users call the names of columns that stand side by side, as in --where column=Rural.
-COLUMN = "column"
-_SAMPLE = 300
+from ._words import IDENTIFIER, OTHER_SEX, PLACE, VALUE, key
 
 
 def assign_roles(table: Table, across: bool) -> Table:
     table = _without_false_names(table, across)
     table = _by_contents(table, across)
-    table = _choose_numbers(table, across)
+    table = choose_numbers(table, across)
     for roles in (("age",), ("sex",), ("date", "year")):
         table = _one_of_a_kind(table, roles)
     if table.choice.subject.by_age and not across:
         table.require("age")
-    _check_numbers(table)
+    check_numbers(table)
     return table
 
 
-def _sample(table: Table, column: int) -> list[str]:
-    return [cell for row in table.rows[:_SAMPLE] if (cell := row.cells[column])]
-
-
-def _is_numeric(table: Table, column: int) -> bool:
-    cells = _sample(table, column)
-    return 2 * sum(map(is_number, cells)) > len(cells)
-
-
 def _without_false_names(table: Table, across: bool) -> Table:
-    changed = {}
+    changed, sexed = {}, any(name.sex for name in table.headings)
     for at, name in enumerate(table.headings):
         if across and name.role == "age":  # the corner of the table
             changed[at] = Heading(name.title)
+        elif not across and sexed and key(name.age or name.label) in OTHER_SEX:
+            changed[at] = replace(name, age=None, label="", sex="other")
+        elif not across and name.role == "place" and _names_one_place(table, at):
+            changed[at] = Heading(name.title, label=name.title)
         elif name.age and not across:  # as in pop1 and pop2
             changed[at] = replace(name, age=None, label=name.title)
-        elif key(name.title) == "data" and not any(map(readings, _sample(table, at))):  # not the Portuguese
+        elif key(name.title) == "data" and not any(map(readings, table.sample(at))):  # not the Portuguese
             changed[at] = Heading(name.title, measure="value")
-        elif key(name.title) == "nombre" and not _is_numeric(table, at):  # not the French
+        elif key(name.title) == "nombre" and not table.is_numeric(at):  # not the French
             changed[at] = Heading(name.title, "place")
-    return table.with_headings(changed)
+    table = table.with_headings(changed)
+    strange = [at for at in table.columns(None) if table.headings[at].label and table.is_numeric(at)]
+    sexes = [at for at in table.columns(None) if table.headings[at].sex]
+    # As Isla Mujeres or Man, among other places.
+    if (
+        len(sexes) == 1
+        and len(set(strange) - set(sexes)) > 1
+        and (sexes[0] in strange or key(table.title(sexes[0])) == "man")
+    ):
+        return table.with_headings({sexes[0]: Heading(table.title(sexes[0]), label=table.title(sexes[0]))})
+    return table
+
+
+def _names_one_place(table: Table, column: int) -> bool:
+    """Whether a column is "Nairobi City" or "Ward 1" with its counts, and not one of cities or wards."""
+    own = set(words(table.title(column)))
+    if (
+        own <= PLACE
+        or own & (IDENTIFIER | VALUE | {"no", "iso", "fips", "m"})
+        or not table.is_numeric(column)
+    ):
+        return False
+    first = table.sample(column)[:4]
+    return len(set(first)) >= min(3, len(first))
 
 
 def _by_contents(table: Table, across: bool) -> Table:
@@ -59,8 +72,8 @@ def _by_contents(table: Table, across: bool) -> Table:
     aged = across or table.find("age") is not None
     changed = {}
     for at in table.columns(None, "indicator"):
-        name, cells = table.headings[at], _sample(table, at)
-        if name.sex or name.age or name.year or (name.measure and _is_numeric(table, at)):
+        name, cells = table.headings[at], table.sample(at)
+        if name.sex or name.age or name.year or (name.measure and table.is_numeric(at)):
             continue
         ages = [age for cell in cells if (age := age_or_none(cell))]
         labels = {age for age in ages if age.kind in ("range", "under", "open")}
@@ -71,8 +84,8 @@ def _by_contents(table: Table, across: bool) -> Table:
             changed[at] = Heading(name.title or "sex", "sex")
     table = table.with_headings(changed)
     if across and table.find("place") is None:
-        texts = [at for at in table.columns(None) if not table.headings[at].is_known and _sample(table, at)]
-        for at in [at for at in texts if not _is_numeric(table, at)][:1]:
+        texts = [at for at in table.columns(None) if not table.headings[at].is_known and table.sample(at)]
+        for at in [at for at in texts if not table.is_numeric(at)][:1]:
             return table.with_headings({at: Heading(table.title(at) or "place", "place")})
     return table
 
@@ -82,104 +95,15 @@ def _one_of_a_kind(table: Table, roles: Sequence[str]) -> Table:
     found = table.columns(*roles)
     order = {at: (roles.index(str(table.headings[at].role)), table.headings[at].rank) for at in found}
     best = [at for at in found if order[at] == min(order.values())]
+    if roles == ("age",) and len(best) == 1:
+        # Labels say more than the codes or first ages beside them, but less than single years.
+        groups = {at: {age_or_none(cell) for cell in table.values(at)} - {None} for at in found}
+        labelled = [at for at in found if any(age and age.kind == "range" for age in groups[at])]
+        if best[0] not in labelled:
+            best = [at for at in labelled if len(groups[at]) >= len(table.values(best[0])) - 2][:1] or best
     numbers = table.columns("number")
     # Tables that stand side by side have ages of their own.
     beside = all(any(at < number < later for number in numbers) for at, later in pairwise(best))
     if best and not (roles == ("age",) and beside):
         table.single(best, roles[0])
     return table.with_headings({at: Heading(table.title(at)) for at in found if at not in best})
-
-
-def _candidates(table: Table) -> list[int]:
-    subject, names = table.choice.subject, table.headings
-    free = [at for at in table.columns(None) if names[at].is_known]
-    present = [measure for measure in subject.measures if any(names[at].measure == measure for at in free)]
-    # A subject with a default has one column to a sex, and takes the first kind that the table has.
-    own = [at for at in free if names[at].measure in (present[:1] if subject.nameless else present)]
-    nameless = [at for at in free if names[at].measure in (None, "value")]
-    if own and present != ["log_sd"] and subject.nameless != "population":
-        return own
-    faceted = any(names[at].sex or names[at].age or names[at].year for at in own + nameless)
-    if faceted or any(not names[at].label for at in own):
-        # "Number" beside "Male" and "Female" may as well count the rows.
-        nameless = [at for at in nameless if replace(names[at], measure=None).is_known]
-    if faceted and any(names[at].total and not names[at].label for at in nameless if not names[at].sex):
-        # Beside a "Total" of the sexes, "Population" is usually that of the whole place, on every row.
-        own = [at for at in own if replace(names[at], measure=None).is_known]
-    found = sorted(own + nameless)
-    if any(names[at].year for at in found) and table.find("date", "year") is None:
-        return [at for at in found if names[at].year]
-    return found
-
-
-def _choose_numbers(table: Table, across: bool) -> Table:
-    """Columns with a plain name are read, and those such as "Rural males" only on request."""
-    choice, names, found = table.choice, table.headings, _candidates(table)
-    if across:
-        found = [at for at in found if names[at].age or not names[at].label]
-    faceted = any(names[at].sex or names[at].age or names[at].year for at in found)
-    unknown = [at for at in table.columns(None) if names[at].label and not names[at].is_known]
-    # Columns with strange names may be places, unless the table is about something else.
-    open_to_any = (
-        choice.subject.nameless
-        and not faceted
-        and not any(name.measure in HOLDS.keys() - choice.subject.measures for name in names)
-    )
-    unknown = [at for at in unknown if open_to_any and _is_numeric(table, at)]
-    plain = [at for at in found if not names[at].label]
-    labelled = [at for at in sorted(found + unknown) if names[at].label]
-    labels = list(dict.fromkeys(names[at].label for at in labelled))
-    asked = COLUMN in map(key, [choice.by or "", *choice.where]) or (
-        fold(choice.place or "") in map(fold, labels) and table.find("place") is None
-    )
-    if asked or (
-        plain and {"urban" if key(x) in URBAN else key(x) in RURAL for x in labels} == {"urban", True}
-    ):
-        chosen = plain + labelled
-    elif plain:
-        chosen = plain
-        if shown := [
-            names[at].label for at in labelled if names[at].sex or all(names[p].total for p in plain)
-        ]:
-            table.note(f"did not use the columns for {some(shown)}.")
-    else:
-        chosen = [at for at in labelled if at in found] or labelled
-        if len({names[at].label for at in chosen}) == 1:
-            sexes = {names[at].sex for at in chosen} - {None}
-            if len(sexes) < 2 and not across and names[chosen[0]].measure in (None, "value"):
-                option = choice.option("where", names[chosen[0]].label, COLUMN)
-                raise table.missing(choice.subject.wanted, f"Rename one, or give {option} if that is it.")
-            table.note(f"the numbers were taken from {some(map(table.title, chosen))}.")
-    if not any(names[at].measure != "log_sd" for at in chosen):
-        others = [HOLDS[name.measure] for name in names if name.measure in HOLDS]
-        holds = f"It holds {others[0]}, not {choice.subject.name}. " if others else ""
-        raise table.missing(choice.subject.wanted, f"{holds}Add or rename one.")
-    return table.with_headings({at: replace(names[at], role="number") for at in chosen})
-
-
-def own_ages(table: Table, column: int) -> int | None:
-    """The column of ages that goes with a column of numbers: the nearest on its left."""
-    ages = table.columns("age")
-    return max((at for at in ages if at < column), default=ages[0] if ages else None)
-
-
-def _check_numbers(table: Table) -> None:
-    subject, sex, numbers = table.choice.subject, table.find("sex"), table.columns("number")
-    if sex is not None and (sexed := [at for at in numbers if table.headings[at].sex not in (None, "both")]):
-        raise table.error(
-            table.header,
-            f"the sex is given both by the column {table.title(sex)!r} and by "
-            f"{table.title(sexed[0])!r}. Keep one of the two layouts.",
-        )
-    alike: dict[object, list[int]] = {}
-    for at in numbers:
-        name = table.headings[at]
-        measure = None if subject.nameless else name.measure
-        sex_word = None if name.sex == "both" else name.sex
-        alike.setdefault(
-            (own_ages(table, at), measure, sex_word, name.group, name.year, name.label), []
-        ).append(at)
-    for found in alike.values():
-        first = table.headings[found[0]]
-        if first.measure != "lx":  # two of these are told apart later
-            table.single(found, f"age {first.age}" if first.age else subject.nameless or str(first.measure))

@@ -30,6 +30,8 @@ _LIFE_TABLE = Subject(
 _OPTION = re.compile(r"\. [^.]*(close=|`|'gompertz').*")
 # From this age, single years may have too few people to give a rate.
 _SPARSE = 90
+# Survivors to a younger age than this say too little of old age.
+_YOUNGEST_END = 60
 
 
 def read_life_table(source: Source, **options: Unpack[ReadOptions]) -> dict[Sex, LifeTable]:
@@ -205,6 +207,8 @@ def _from_survivors(table: Table, rows: list[AgeRow], columns: dict[str, int], s
     ages = _starts(rows)[:end]
     if not Lx:
         life_table = _make(table, "lx", lx, ages, sex)
+        if rows[end - 1].age.kind != "open" and ages[-1] < _YOUNGEST_END:
+            raise _cut_short(table, rows[-1], float(life_table.ex[-1]))
         if end == len(rows) and rows[-1].age.kind == "range":
             table.note(f"lx says nothing of deaths after age {ages[-1]}, so the table ends at {ages[-1]}+.")
     else:

@@ -10,6 +10,7 @@ from ._sheet import Row
 from ._table import Table
 from ._words import COUNTS
 
+_LOST_DIGIT = re.compile(r"\d{1,3}[.,]\d\d")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -53,7 +54,8 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str:
     ((mark, shown),) = evidence.items()
     # One mistyped 12,34 must not turn a column of thousands into decimals.
     decimals = [(row, cell) for row, cell in shown if mark in cell]
-    if mark != _usual_mark(table) and len(shown) == len(decimals) == 1 and len(doubtful) > 1:
+    short = _whole_people(table, columns) and _LOST_DIGIT.fullmatch(shown[0][1]) and len(doubtful) > 5
+    if (short or mark != _usual_mark(table)) and len(shown) == len(decimals) == 1 and len(doubtful) > 1:
         row, cell = decimals[0]
         raise table.error(
             row,
@@ -61,6 +63,10 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> str:
             f"like thousands. Correct it, or if they are all decimals give {_option(table, mark)}.",
         )
     return mark
+
+
+def _whole_people(table: Table, columns: Sequence[int]) -> bool:
+    return table.headings[columns[0]].measure in COUNTS and not table.headings[columns[0]].unit
 
 
 def _option(table: Table, mark: str) -> str:
@@ -80,19 +86,19 @@ def _settle(table: Table, columns: Sequence[int], doubtful: list[tuple[Row, str]
     if not fractions:
         return mark
     row, cell = fractions[0]
-    first = table.headings[columns[0]]
-    whole_people = first.measure in COUNTS and not first.unit
     if len(fractions) < sum(any(values_of(cell).values()) for _, cell in _cells(table, columns)):
         # Whatever wrote 987 and not 987.000 would not write 1.230 for 1.23.
         if len(fractions) == len(doubtful) and any(cell.endswith("0") for _, cell in fractions):
             return _OTHER[mark]
-    elif not whole_people:
+    elif table.headings[columns[0]].measure not in COUNTS or (
+        table.headings[columns[0]].unit and table.delimiter in (",", ";")
+    ):
         # Every number is like this, so the two readings differ in scale alone.
         table.note(
             f"{quoted(cell)} in row {row.number} and the numbers like it were read as having decimals."
         )
         return mark
-    elif table.delimiter != ",":
+    elif _whole_people(table, columns) and table.delimiter != ",":
         # Were they decimals, they would be thousands of people, which comes to the same.
         table.note(f"{quoted(cell)} in row {row.number} and the numbers like it were read as whole numbers.")
         return _OTHER[mark]
@@ -129,4 +135,5 @@ def adds_up(total: float, parts: Sequence[float]) -> bool:
     # Estimates are often printed to the nearest hundred or thousand.
     while step < 1000 and gap < total / 1000 and not any(value % (10 * step) for value in values):
         step *= 10
-    return gap <= max(1e-7 * total, len(values) * step / 2)
+    # Many errors of rounding mostly cancel: this is five standard deviations of their sum.
+    return gap <= max(1e-7 * total, min(len(values) / 2, 1.5 * math.sqrt(len(values))) * step)

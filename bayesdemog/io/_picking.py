@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from ..core.errors import InputError
 from ._choice import IfSeveral
 from ._figures import is_number
-from ._layout import COLUMN
 from ._notes import quoted, some
+from ._number_columns import COLUMN
 from ._sections import SECTION
 from ._sexes import is_both
 from ._sheet import Typed
@@ -33,7 +33,7 @@ def picked(table: Table, *, final: bool) -> Table:
             if not (cells := _matches(table, column, value)):
                 raise _absent(table, column, value)
             table = table.only([row for row in table.rows if row.cells[column] in cells])
-        elif final and key(title) != COLUMN:
+        elif final and not (key(title) == COLUMN and is_both(value)):
             raise table.missing(f"{title!r} to choose rows by", "Check its name.")
     return table if table.choice.place is None else _one_place(table, table.choice.place, final)
 
@@ -84,7 +84,10 @@ def _one_place(table: Table, place: str, final: bool) -> Table:
             if final:
                 table.note(f"{quoted(place)} was taken to mean {some(cells)}.")
             return table.only([row for row in table.rows if row.cells[column] in cells])
-    if not final or (not columns and any(fold(place) in fold(title) for title in table.titles)):
+    if not final or (
+        not columns
+        and any(re.search(rf"\b{re.escape(fold(place))}\b", fold(title)) for title in table.titles)
+    ):
         return table
     if isinstance(place, IfSeveral) and not varied_places(table):
         if columns:

@@ -8,9 +8,10 @@ from itertools import chain, islice
 
 from ..core.errors import InputError
 from . import _body, _publishers
-from ._captions import apply_captions, sex_in
+from ._captions import apply_captions
 from ._choice import Choice
 from ._figures import is_number
+from ._grand_total import label_grand_total, without_grand_total
 from ._header import HEAD_ROWS, best_row, find_header
 from ._headings import Heading, words
 from ._layout import assign_roles
@@ -18,7 +19,7 @@ from ._notes import note, quoted, row_list, some
 from ._picking import picked, several, varied_places
 from ._reshape import lengthened
 from ._sections import with_sections
-from ._sexes import ONE_SEX, is_both, sex_of_m
+from ._sexes import ONE_SEX, is_both, sex_in, sex_of_m
 from ._sheet import MAX_COLUMNS, Book, Row, Sheet, too_large
 from ._source import Source, open_book, source_name
 from ._table import Table
@@ -131,7 +132,8 @@ def _table(sheet: Sheet, name: str, sheet_title: str, choice: Choice) -> Table:
     if skipped := [row.number for row in (*head[:start], *below)]:
         table.note(f"left out the text above or below the table, in {row_list(skipped)}.")
     if choice.subject.by_age:
-        table = _body.filled_down(_body.without_grand_total(_not_empty(with_sections(table))))
+        table = _body.filled_down(without_grand_total(_not_empty(with_sections(table))))
+        label_grand_total(table)
     table = picked(_not_empty(_publishers.amended(table)), final=False)
     for column in table.columns("indicator"):
         if len(table.values(column)) > 1 and table.named(choice.by or "") != column:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from ._headings import Heading
-from ._layout import COLUMN, own_ages
+from ._number_columns import COLUMN, own_ages
 from ._sheet import MAX_ROWS, Row, too_large
 from ._table import Table
 

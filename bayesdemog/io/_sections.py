@@ -1,92 +1,122 @@
 """Headings among the rows, such as "Males" or a district, made into columns."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ._ages import age_or_none
-from ._captions import sex_in
+from ._captions import is_about_a_sex
 from ._dates import readings
 from ._figures import is_missing, is_number
 from ._headings import Heading, heading
-from ._notes import row_list
-from ._sexes import ONE_SEX, is_both
-from ._sheet import Row
+from ._notes import quoted, row_list
+from ._sexes import ONE_SEX, is_both, sex_in
 from ._table import Table
-from ._words import RURAL, URBAN, key, unmarked
+from ._units import is_only_a_unit, unit_in
+from ._words import RURAL, URBAN, fold, key, unmarked
 
 SECTION = "section"
 _ROLES = {"sex": "sex", "year": "year", "residence": None, SECTION: None}
 _TOTAL = "Total"
+_TABLE_NUMBER = re.compile(r"^(table|tableau|cuadro|tabla|tabela|quadro)\b[ \d]*", re.IGNORECASE)
+# How REDATAM begins the heading of a place.
+_AREA = re.compile(r"^[A\xc1]REA # ?\w+", re.IGNORECASE)
 
 
 def with_sections(table: Table) -> Table:
     """A heading stands alone on its row, or carries the total of the ages below it."""
-    stub = table.find("age")
-    alone = _lone_cells(table)
+    table = _without_unit_rows(table)
+    stub, alone = table.find("age"), _lone_cells(table)
     totals = _totals(table, stub, alone) if stub is not None else {}
     mixed = _mixed_column(table) if stub is None else None
     if mixed is not None:
         totals = {at: row.cells[mixed] for at, row in enumerate(table.rows) if at not in alone}
-    texts = alone | totals
+    texts = {at: unmarked(text).rstrip(":") for at, text in (alone | totals).items()}
     if not texts:
         return table
-    kinds = {at: _kind(table, text, mixed) for at, text in texts.items()}
-    count = Counter(filter(None, kinds.values()))
-    # The kind with the most headings is the innermost, and a heading that only says "Total" is of that kind.
-    inner = max(count, key=count.__getitem__, default=SECTION)
-    state = {kind: _before_any(table, kind) for kind in count}
-    rows: list[Row] = []
-    columns: dict[str, list[str]] = {kind: [] for kind in count}
-    for at, row in enumerate(table.rows):
-        if at in texts and count:
-            kind, text = kinds[at], unmarked(texts[at]).rstrip(":")
-            if kind or is_both(text):
-                state |= {other: _TOTAL for other in count if kind and count[other] > count[kind]}
-                state[kind or inner] = (sex_in(text) or text) if kind == "sex" else text
-                if not kind and mixed is not None and SECTION in state and not rows:
-                    state[SECTION] = text
-        if at in alone:
-            continue
-        if at in totals and stub is not None:
-            row.cells[stub] = "total"
-        rows.append(row)
-        for kind, cells in columns.items():
-            cells.append(state[kind])
+    columns = _labels(table, texts)
+    for at in totals:
+        for column, cell in ((stub, "total"), (mixed, "")):
+            if column is not None:
+                table.rows[at].cells[column] = cell
     if alone:
         table.note(f"read {row_list(table.rows[at].number for at in alone)} as headings, with no data.")
-    table = replace(table, rows=rows)
+    kept = [at for at in range(len(table.rows)) if at not in alone]
+    table = replace(table, rows=[table.rows[at] for at in kept])
+    names = {kind: Heading(kind, _ROLES[kind]) for kind in columns}
     if mixed is not None:
-        for row in rows:
-            row.cells[mixed] = ""
-        title = table.title(mixed)
-        table = table.with_headings({mixed: Heading("")})
+        names[SECTION], table = table.headings[mixed], table.with_headings({mixed: Heading("")})
     for kind, cells in columns.items():
-        named = (
-            Heading(title, "place") if mixed is not None and kind == SECTION else Heading(kind, _ROLES[kind])
-        )
-        table = table.with_column(named, cells)
+        table = table.with_column(names[kind], [cells[at] for at in kept])
     return table
+
+
+def _labels(table: Table, texts: dict[int, str]) -> dict[str, list[str]]:
+    """For each kind of heading, the one that each row stands under."""
+    # One sex alone among the headings is a place, as Man is in Côte d'Ivoire.
+    sexes = {_sex(text) for text in (*texts.values(), *table.titles[-1:])} - {None}
+    by_sex = not any(name.sex or name.role == "sex" for name in table.headings) and (
+        len(sexes) > 1 or all(_sex(text) or is_both(text) or not text for text in texts.values())
+    )
+    meanings = {at: _meaning(table, text, by_sex) for at, text in texts.items()}
+    count = Counter(kind for meaning in meanings.values() for kind in meaning)
+    state = {kind: _before_any(table, kind, by_sex) for kind in count}
+    columns: dict[str, list[str]] = {kind: [] for kind in count}
+    for at in range(len(table.rows) if count else 0):
+        if at in texts:
+            # The kind with the most headings is the innermost, and "Total" alone is of that kind.
+            meaning = meanings[at] or ({count.most_common(1)[0][0]: _TOTAL} if is_both(texts[at]) else {})
+            state |= {
+                inner: _TOTAL for kind in meaning for inner in count if count[inner] > count[kind]
+            } | meaning
+        for kind, cells in columns.items():
+            cells.append(state[kind])
+    return columns
+
+
+def _without_unit_rows(table: Table) -> Table:
+    """A line such as "Numbers in thousands" is one of the titles, wherever it stands."""
+    first = table.rows[:3]
+    units = [
+        row
+        for row in first
+        if row.cells.count("") == len(row.cells) - 1 and is_only_a_unit("".join(row.cells))
+    ]
+    if not units:
+        return table
+    rows = [*(row for row in first if row not in units), *table.rows[3:]]
+    return replace(table, rows=rows, titles=[*("".join(row.cells) for row in units), *table.titles])
 
 
 def _lone_cells(table: Table) -> dict[int, str]:
     """The rows that hold one piece of text, by position."""
     numbers, ages, found = table.columns("number"), table.columns("age"), {}
+    years = []
     for at, row in enumerate(table.rows):
-        if row.cells.count("") != len(row.cells) - 1:
+        if row.cells.count("") < len(row.cells) - 2:
             continue
-        ((column, text),) = ((column, cell) for column, cell in enumerate(row.cells) if cell)
+        (column, text), *others = [(column, cell) for column, cell in enumerate(row.cells) if cell] or [
+            (0, "")
+        ]
         age = age_or_none(text) if column in ages else None
-        if (age and age.kind != "total") or (column in numbers and is_number(text) and not readings(text)):
+        if others and _AREA.fullmatch(text):
+            found[at] = others[0][1]
+        elif others or (age and age.kind != "total") or (column in numbers and is_missing(text)):
             continue
-        if column in numbers and is_missing(text):
-            continue
-        found[at] = text
-        below = table.rows[at + 1] if at + 1 < len(table.rows) else None
-        if below and table.headings[column].role not in (None, "age", "number") and not below.cells[column]:
-            # It is the label of its own column, set a row early.
-            below.cells[column], found[at] = text, ""
-    return found
+        elif column in numbers and is_number(text):
+            years += [(at, text)] * bool(readings(text))
+        else:
+            found[at] = text
+            below = table.rows[at + 1] if at + 1 < len(table.rows) else None
+            if (
+                below
+                and table.headings[column].role not in (None, "age", "number")
+                and not below.cells[column]
+            ):
+                # It is the label of its own column, set a row early.
+                below.cells[column], found[at] = text, ""
+    # One number alone is more likely a total than a year.
+    return found | dict(years if len(years) > 1 else ())
 
 
 def _totals(table: Table, stub: int, alone: dict[int, str]) -> dict[int, str]:
@@ -121,32 +151,37 @@ def _mixed_column(table: Table) -> int | None:
     return None
 
 
-def _kind(table: Table, text: str, mixed: int | None) -> str | None:
-    """None for a heading that divides nothing by itself."""
-    if not text or is_both(text) or str(age_or_none(text)) == "total" or heading(text).role in ("age", "sex"):
-        return None
-    sexed = any(name.sex or name.role == "sex" for name in table.headings)
-    if not sexed and (key(text) in ONE_SEX or (mixed is None and sex_in(text) and _only_sex(text))):
-        return "sex"
-    if readings(text) and not any(name.year or name.role in ("date", "year") for name in table.headings):
-        return "year"
-    return "residence" if key(text) in URBAN | RURAL else SECTION
+def _sex(text: str) -> str | None:
+    if key(text) in ONE_SEX:
+        return sex_in(text) or text
+    return sex_in(text) if is_about_a_sex(text) else None
 
 
-def _only_sex(text: str) -> bool:
-    """Whether a heading is "Female population" or "Table 2: Males", and not "Nairobi, males"."""
-    label = heading(text).label.split()
-    return not label or key(label[0]) in ("table", "tableau", "cuadro", "tabla", "tabela", "quadro")
+def _meaning(table: Table, text: str, by_sex: bool) -> dict[str, str]:
+    """What a heading says, by kind: "Nairobi, males" says two things, and "Age group" nothing."""
+    name = heading(text)
+    if not text or is_both(text) or str(age_or_none(text)) == "total" or name.role in ("age", "sex"):
+        return {}
+    found = {}
+    if by_sex and (sex := _sex(text)):
+        found["sex"] = sex
+    if name.year and not any(other.year or other.role in ("date", "year") for other in table.headings):
+        found["year"] = name.year
+    label = _TABLE_NUMBER.sub("", name.label) if found else text
+    if label:
+        found["residence" if key(label) in URBAN | RURAL else SECTION] = label
+    return found
 
 
-def _before_any(table: Table, kind: str) -> str:
-    """What the rows above the first heading belong to. Its heading may stand above the column names."""
-    last: Sequence[str] = table.titles[-1:]
-    if kind == "sex":
-        return next(filter(None, map(sex_in, last)), _TOTAL)
-    if kind == "year":
-        return next(filter(readings, last), "")
-    stub = table.find("age")
+def _before_any(table: Table, kind: str, by_sex: bool) -> str:
+    """What the rows above the first heading belong to. Their heading may stand above the column names."""
+    stub, text = table.find("age"), _AREA.sub("", "".join(table.titles[-1:])).strip()
     starts_with_total = stub is not None and str(age_or_none(table.rows[0].cells[stub])) == "total"
-    above = [text for text in last if _kind(table, text, None) == kind and not heading(text).measure]
-    return above[0] if above and not starts_with_total else _TOTAL
+    if kind == SECTION and (starts_with_total or heading(text).measure):
+        return _TOTAL
+    if kind == SECTION and unit_in(fold(text))[0] and not is_only_a_unit(text) and len(table.titles) == 1:
+        raise table.error(
+            table.header,
+            f"the unit in {quoted(text)} may be for one table or for all. Give it a row of its own.",
+        )
+    return _meaning(table, text, by_sex).get(kind, "" if kind == "year" else _TOTAL)

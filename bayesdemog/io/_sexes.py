@@ -1,5 +1,6 @@
 """Sexes, as tables name them."""
 
+import re
 from collections.abc import Iterable
 
 from ..core.errors import InputError
@@ -19,11 +20,19 @@ def is_sex(cell: str) -> bool:
     return key(cell) in ONE_SEX or is_both(cell)
 
 
+def sex_in(text: str) -> Sex | None:
+    """The one sex that a title mentions."""
+    found = {word for word in re.findall("[a-z]{3,}", fold(text)) if word != "man"}
+    female, male = bool(found & FEMALE), bool(found & (MALE | HOMBRES))
+    return None if female == male or BOTH_SEXES.search(fold(text)) else "female" if female else "male"
+
+
 def sex_of_m(labels: Iterable[str], iberian: bool) -> Sex | None:
     """M is male beside F, and female beside H. Alone, it is unsure in Spanish and Portuguese."""
     found = set(map(key, labels))
     if found & HOMBRES:
-        return None if found & FEMALE else "female"
+        # In Dutch, V is the women.
+        return None if found & FEMALE or (found & HOMBRES == {"v"} and not iberian) else "female"
     return "male" if found & FEMALE or not iberian else None
 
 

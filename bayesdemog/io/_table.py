@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..core.population import Sex
 from ._choice import Choice
 from ._dates import Date, parse_date, serial_day
-from ._figures import is_missing
+from ._figures import is_missing, is_number
 from ._headings import Heading
 from ._notes import note, some
 from ._sexes import parse_sex
@@ -87,6 +87,14 @@ class Table:
     def values(self, column: int) -> list[str]:
         """The distinct cells of a column, in file order."""
         return list(dict.fromkeys(row.cells[column] for row in self.rows))
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not blank."""
+        return [cell for row in self.rows[:300] if (cell := row.cells[column])]
+
+    def is_numeric(self, column: int) -> bool:
+        cells = self.sample(column)
+        return 2 * sum(map(is_number, cells)) > len(cells)
 
     def only(self, rows: Sequence[Row], label: str | None = None) -> "Table":
         """Some of the rows. Messages about them add `label` to the id."""

@@ -22,7 +22,8 @@ def unmarked(text: str) -> str:
 @lru_cache(maxsize=65536)
 def fold(text: str) -> str:
     """Without case, accents or footnote marks."""
-    text = unmarked(text).casefold()
+    # Without its accent, the capital of the Maldives would be a sex.
+    text = unmarked(text).casefold().replace("mal\u00e9", "malee")
     if text.isascii():
         return text
     letters = unicodedata.normalize("NFD", text.translate(_DASHES))
@@ -55,6 +56,11 @@ BOTH_SEXES = phrase(
     "both( sexes)?( combined)?|all sexes|(les )?deux sexes|sexes reunis|tous sexes|ambos( [lo]+s)?( sexos)?"
     "|mixto|m[+&/]f|mf"
 )
+OTHER_SEX = keys(
+    "unknown, unk, not stated, unspecified, other, intersex, inconnu, indetermine, non declare, autre, ign, "
+    "ignorado, desconocido, no especificado, indeterminado, otro, outro, "
+    "sex unknown, unknown sex, sexo ignorado"
+)
 TOTAL = keys("t, tot, total, totals, totale, totaux, totales, totais, all, ensemble, todos, tous, sum, soma")
 PEOPLE = keys("persons, person, people, personnes, personas, pessoas")
 URBAN = keys("urban, urbain, urbaine, urbano, urbana")
@@ -81,7 +87,7 @@ VALUE = keys(
 # Columns whose cells say what the numbers are.
 INDICATOR = keys(
     "indicator, indicator name, series, series name, measure, variable, unit, units, indicateur, unite, "
-    "indicador, unidad, unidade"
+    "indicador, unidad, unidade, unit mult, unit multiplier, multiplier, scalar factor, unit measure, uom"
 )
 # Words that change nothing in the name of a column.
 FILLER = keys(
@@ -122,6 +128,7 @@ MEASURES = {
         r"asfr|[n15]? f \(?x\)?|fertility( rates?)?|(taux de )?fecondite"
         "|(ta[sx]as? (especificas? )?de )?fecundidade?"
     ),
+    "rate": phrase("rates?|taux|ta[sx]as?"),
     "deaths": phrase("deaths|^death|deces|defunciones|muertes|obitos|mortes"),
     "births": phrase("births|naissances|nacimientos|nascimentos|nascidos vivos"),
     "exposure": phrase("exposures?( to risk)?"),
@@ -137,16 +144,3 @@ HOLDS = {
     "q5": "child mortality",
 } | dict.fromkeys(("mx", "qx", "survivors", "nLx", "lx", "other"), "death rates or a life table")
 COUNTS = frozenset({"population", "exposure", "deaths", "births"})
-
-# Powers of ten.
-UNITS = {
-    -5: re.compile("(per|pour|por)( cada)? 100[,. ]?000"),
-    -3: re.compile(r"\u2030|(per|pour|por)( cada)? (1[,. ]?000(?![,. ]?\d)|(thousand|mille|mil)\b)"),
-    6: re.compile(r"\b(in|en|em) (millions|millones|milhoes)\b|[(\[](millions?|millones|milhoes)[)\]]"),
-    3: re.compile(
-        r"(\b(in|en|em) )?(?<![a-z])(thousands|milliers|milhares)\b( (of|de)\b)?"
-        r"|\ben miles\b( de\b)?|\bmiles de\b"
-        r"|[(\[](in |en |em |x ?)?(thousand|miles|mil|'?000'?s?|1[,. ]?000'?s?)( [a-z]+)?[)\]]"
-        r"|(\bin )?(?<![\d,.] )(?<![\d,.])('000s?|000'?s)|\b(in|x) ?1[,. ]?000s?\b|^(thousand|miles)$"
-    ),
-}

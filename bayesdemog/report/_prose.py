@@ -94,8 +94,8 @@ def assumptions(fit: Fit) -> list[str]:
         )
     if tables:
         found.append(
-            f"The life table given for {who(tables.tables)} holds for those five years, with death rates good "
-            f"to about {tables.log_sd:.0%}."
+            f"The life table given for {who(tables.tables)} holds for those five years, with death rates "
+            f"good to about {tables.log_sd:.0%}."
         )
     else:
         found.append(

@@ -167,7 +167,8 @@ def test_a_terminal_without_accents_that_closes_early(tmp_path, census):
 
 def test_one_line_says_what_was_read(run, census):
     rows = census()
-    line = f"Read c.csv: {rows.population.sum():,.0f} people, females and males, 18 age groups (0-4 to 85+), no date."
+    line = f"Read c.csv: {rows.population.sum():,.0f} people, females and males, "
+    line += "18 age groups (0-4 to 85+), no date."
     assert run("c.csv", c=rows).out.splitlines()[0] == line
     assert line in run("c.csv --csv -").err
 

@@ -61,3 +61,16 @@ def test_faults(file, text, message):
 def test_notes(file, text, message):
     with pytest.warns(InputNote, match=message):
         assert read_child_mortality(file(text))[0] == ChildMortality(0.1)
+
+
+def test_a_source_in_words_does_not_make_a_row_a_footnote(file):
+    text = "q5,source / 0.115,DHS 2003 / 0.074,Census 2009 indirect / 0.052,*Kenya DHS 2014"
+    assert [one.q5 for one in read_child_mortality(file(text))] == [0.115, 0.074, 0.052]
+
+
+@pytest.mark.notes
+@pytest.mark.parametrize(
+    "text", ["U5MR (per 1000 live births) / 9", "Under-five mortality (%) / year,q5 / ,0.9"]
+)
+def test_stated_units(file, text):
+    assert read_child_mortality(file(text)) == [ChildMortality(0.009)]

@@ -197,6 +197,8 @@ def test_hmd_rates_that_give_out_at_great_ages(file):
         "age,asfr / 15-19,0.1 / 20-24,0.25 / 25-29,0.05",
         "edad;Tasa de fecundidad (por mil) / 15;100 / 20;250 / 25;50",
         "15-19,20-24,25+,Total / 100,250,50,2",
+        "Age,Women,Births,Rate / 15-19,610,61,0.1 / 20-24,540,135,0.25 / 25-29,500,25,0.05 / TFR,,,2",
+        "âge;Naissances pour 10 000 femmes / 15;1000 / 20;2500 / 25;500",
     ],
 )
 def test_fertility(file, text):
@@ -209,9 +211,13 @@ def test_fertility(file, text):
     ("read", "text", "message"),
     [
         (bd.read_fertility, "age,asfr / 15,25 / 20,35", "row 3: the rate of 35 is not births per woman-year"),
+        (bd.read_fertility, "age,asfr / 17,.1 / 22,.2", "row 2: age 17 may be the middle"),
         (bd.read_fertility, "age,births / 15,250 / 20,350", "row 1: .*It holds births"),
         (bd.read_fertility, "Percentage fertility / age,value / 15,40 / 20,60", "row 2: .*these are shares"),
         (bd.read_fertility, "age,asfr / 15,.1 / unknown,.2", "row 3: a rate has no unknown age"),
+        (bd.read_deaths, "age,population,male,female / 0,3,1,2 / 5,3,1,2", "row 1: .*holds a population"),
+        (bd.read_deaths, "age,deaths per 1000 / 0,1 / 5,2", "row 1: .*It holds death rates"),
+        (bd.read_fertility, "age,women,births / 15,610,59 / 20,540,111", "row 1: there is no column 'asfr'"),
         (bd.read_deaths, "age,population / 0,1 / 5,2", "row 1: .*It holds a population"),
         (bd.read_life_table, "age,female,male / 0,.1,.1 / 5,.2,.2", "row 1: there is no column 'mx'"),
     ],

@@ -80,6 +80,11 @@ LAYOUTS = {
     "across, split labels": "sexo,0-4,5-9,10-14,15 y / ,años,,,más / M,30,24,17,50 / H,31,22,19,44",
     "across, dates": "sex,0-4,9-May,Oct-14,15+ / female,30,24,17,50 / male,31,22,19,44",
     "across, one column of labels": f"Area,{ACROSS} / Kenya,61,46,36,94 / Females,30,24,17,50 / Males,31,22,19,44",
+    "codes beside labels": "age,age label,f,m / 0,0-4,30,31 / 1,5-9,24,22 / 2,10-14,17,19 / 3,15+,50,44",
+    "merged sexes with totals": f"sex,age,n / f,{each(FEMALES, ',{},{}')[1:]} / ,Total,121 / m,{each(MALES, ',{},{}')[1:]} / ,Total,116",
+    "beside deaths": f"age,female,male,female deaths,male deaths / {each(BODY, '{},{},{},1,2')}",
+    "text under a number's name": f"freq,age,sex,OBS_VALUE / {each(BODY, 'A,{0},F,{1} / A,{0},M,{2}')}",
+    "a third sex with nobody": f"age,female,male,unknown / {each(BODY, '{},{},{},0')}",
     "white space": f"Somewhere, Population by age and sex /  /   Age  Female  Male / {each(BODY, '  {}   {}  {}')}",
 }  # fmt: skip
 
@@ -111,6 +116,11 @@ CHOICES = {
     "stacked places": (f"South / {WIDE} / North / age,female,male / {OTHER}", {"place": "South"}),
     "nested headings": (f"age,n / North / Females / {MALES} / Males / {MALES} / South / Females / {FEMALES} / Males / {MALES}", {"place": "South"}),
     "merged places": (f"province,age,f,m / 01,{each(OTHER, ',{},{},{}')[1:]} / 02,{each(BODY, ',{},{},{}')[1:]}", {"place": "02"}),
+    "places named like columns": (f"sex,age,Kwale,Nairobi City / {each(BODY, 'f,{0},1,{1} / m,{0},1,{2}')}", {"place": "Nairobi City"}),
+    "places named like sexes": (f"age,f,m / Addu,11,15 / {OTHER} / Malé,121,116 / {BODY}", {"place": "Malé"}),
+    "a place and a sex in one heading": (f"age,n / North: males / {MALES} / South: females / {FEMALES} / South: males / {MALES}", {"place": "South"}),
+    "census headings": (f"Census 2000 / {WIDE} / Census 2010 / age,female,male / {OTHER}", {"date": 2000}),
+    "redatam": (f"AREA # 01,North / age,female,male / {OTHER} / AREA # 02,South / {WIDE} / NSA :,12,3", {"place": "South"}),
     "variants": (f"Variant,age,f,m / {each(OTHER, 'Low,{},{},{}')} / {each(BODY, 'Medium,{},{},{}')}", {"where": {"variant": "medium"}}),
     "indicators": (f"Indicator,age,f,m / {each(OTHER, 'Deaths,{},{},{}')} / {each(BODY, 'Population,{},{},{}')}", {"where": {"Indicator": "Population"}}),
 }  # fmt: skip
@@ -158,6 +168,23 @@ def test_a_total_of_places_that_differs_is_noted(file):
         (f"Population in millions / {WIDE}", 10**6),
         (f"unit,age,f,m / {each(BODY, 'Thousands,{},{},{}')}", 1000),
         (f"{WIDE} / Note: excludes 2.3 million servicemen and 40 thousand nomads", 1),
+        *(
+            (f"{title} / {WIDE}", 1000)
+            for title in [
+                "Unit: thousand",
+                "Thousand persons",
+                "Figures in 000",
+                "Unidades: Miles Personas",
+                "Unité : millier",
+                "Em mil habitantes",
+                "In thousands; rounded to the nearest hundred",
+            ]
+        ),
+        (f"age,female,male / ,Numbers in thousands, / {BODY}", 1000),
+        (f"age,female_000,male_000 / {BODY}", 1000),
+        (f"UNIT_MULT,age,f,m / {each(BODY, '3,{},{},{}')}", 1000),
+        (f"{WIDE} / Note: Thousands of refugees were not enumerated", 1),
+        (f"{WIDE} / Note: see Table 4 for projections (in thousands)", 1),
         (f"Rounded to thousands / {WIDE}", 1),
         (f"Census of 2000 / {WIDE}", 1),
         (f"Thousand Islands, 5 square miles / {WIDE}", 1),
@@ -201,8 +228,8 @@ def test_single_ages_and_groups_are_counted_once(file):
     [
         *((label, "0-4") for label in ["0 à 4 ans", "De 0 a 4 años", "0 a 4 anos", "00 - 04", "Moins de 5 ans", "Menores de 5 años", "[0,5)", "0 to under 5", "Y_LT5", "Aged 0 to 4", "4 and under"]),
         *((label, "0") for label in ["<1", "Under 1", "Under one year", "Menos de 1 ano", "Moins d'un an", "0 an", "Menor de un año"]),
-        *((label, "85+") for label in ["85 +", "85 and over", "85 y más", "85 años y más", "85 ans et plus", "85 ans ou +", "85 anos ou mais", "85 years or older", "≥85", "85 e mais"]),
-        *((label, "unknown") for label in ["Not stated", "Age not stated", "Non déclaré", "No especificado", "Idade ignorada", "Inconnu", "N/D"]),
+        *((label, "85+") for label in ["85 +", "85 and over", "85 y más", "85 años y más", "85 ans et plus", "85 ans ou +", "85 anos ou mais", "85 years or older", "≥85", "85 e mais", "over 85", ">84", "Más de 84", "+85", "*85+", "[85.0, inf)"]),
+        *((label, "unknown") for label in ["Not stated", "Age not stated", "Non déclaré", "No especificado", "Idade ignorada", "Inconnu", "N/D", "NSP", "Not Stated/DK"]),
         *((label, "total") for label in ["All ages", "Tous âges", "Todas las edades", "Ensemble", "TOTAL GERAL"]),
         *((label, "5-9") for label in ["9-May", "5-Sep", "May-09", "05-sept.", "09/mai", "9 de mayo", "2026-05-09", "5/9/2026", "2026-09-05 00:00:00", "46151"]),
         *((label, "10-14") for label in ["Oct-14", "14-Oct", "oct.-14", "out/14", "2014-10-01", "01/10/2014", "10/14/2026"]),
@@ -213,9 +240,7 @@ def test_age_labels(label, age):
     assert str(bd.io._ages.parse_age(label)) == age
 
 
-@pytest.mark.parametrize(
-    "label", ["over 85", ">84", "0-11 months", "3-Mar", "2026-06-30", "9-5-", "5 9", "five"]
-)
+@pytest.mark.parametrize("label", ["0-11 months", "3-Mar", "2026-06-30", "9-5-", "5 9", "five"])
 def test_unsure_ages_are_refused(label):
     with pytest.raises(InputError, match="the age"):
         bd.io._ages.parse_age(label)
@@ -253,6 +278,8 @@ def test_the_date_option_settles_an_unsure_date(file, spelling):
         (f"Deaths by age and sex / {WIDE}", "row 2: .*holds deaths, not a census"),
         (f"Population and Housing Census / Défunts: décès / {WIDE}", "row 3: .*holds deaths"),
         (f"age,deaths,female,male / {each(BODY, '{},9,{},{}')}", "row 1: .*holds deaths"),
+        (f"age,male deaths,female deaths,total / {each(BODY, '{},{},{},9')}", "row 1: .*holds deaths"),
+        ("Población (en miles) / edad\tn / 0\t88.015 / 5\t72.590", "row 3: '88.015' may have decimals"),
         (f"age,deaths / {FEMALES}", "row 1: .*It holds deaths"),
         (f"age,weight / {FEMALES}", "row 1: .*--where column=weight"),
         (f"age,female (%),male (%) / {BODY}", "row 1: there is no column 'population'"),
@@ -273,6 +300,13 @@ def test_the_date_option_settles_an_unsure_date(file, spelling):
         (LAYOUTS["urban and rural"].replace("0-4,10", "0-4,19"), "row 3: the total is 30, but urban and rural add up to 39"),
         (f"Age,Population / Females,500 / {FEMALES} / Males,116 / {MALES}", "row 2: the total is 500"),
         (f"age,f (thousands),m (millions) / {BODY}", "row 1: the table is in .* and in "),
+        (f"Ministry of Women / age,count / {FEMALES}", "row 2: by 'Ministry of Women', the table may be of females"),
+        (f"Leeftijd,M,V / {BODY}", "row 2: 'M' may be male"),
+        ("age,n / " + " / ".join(f"{code},9" for code in range(18)), "row 19: the last age is 17, so .* codes"),
+        ("age,f,m / 0-4,40.5,41.2 / 5+,59.5,58.8", "row 2: these add up to 100"),
+        (",Population / Total,2050 / 0-4,1000 / 5+,1000", "row 2: the total is 2,050"),
+        ("age\tn / " + " / ".join(f"{10 * at}\t88.015" for at in range(7)) + " / 70\t72.59", "row 9: '72.59' has decimals"),
+        (f"North (thousands) / {WIDE} / South / {WIDE}", "row 2: the unit in .* may be for one table"),
         (f"20-24,5,6 / {WIDE}", "row 1: these look like data"),
     ],
 )  # fmt: skip
@@ -293,3 +327,43 @@ def test_frames_as_pandas_makes_them():
     assert_census(bd.read_census(long.stack()))
     assert_census(bd.read_census(pd.concat({"Population": long.T, "Per cent": long.T / 2}, axis=1)))
     assert_census(bd.read_census(long.T.reset_index().melt("age", var_name="variable")))
+
+
+@pytest.mark.parametrize("header", ["Age,Female,Male", ",Female,Male", "Group,F,M"])
+def test_totals_that_look_like_years(file, header):
+    census = bd.read_census(file(f"{header} / Total,1987,2003 / 0-4,900,1000 / 5-9,87,3 / 10+,1000,1000"))
+    assert (census.date, census.total) == (None, 3990)
+
+
+def test_a_third_sex_is_checked_in_the_total_and_spread(file):
+    with pytest.warns(InputNote, match="12 people of other or unknown sex"):
+        census = bd.read_census(file("age,female,male,intersex,total / 0-4,30,10,4,44 / 5+,50,50,8,108"))
+    assert census.counts.tolist() == [[33, 54], [11, 54]]
+
+
+def test_a_year_among_the_titles_is_told_and_not_taken(file):
+    with pytest.warns(InputNote, match="If it is 2010, give --date 2010"):
+        assert bd.read_census(file(f"Census 2010 / {WIDE}")).date is None
+    with pytest.warns(InputNote, match="the date given, 2020, is not that of 'Census 2010'"):
+        bd.read_census("in.csv", date=2020)
+
+
+def test_a_choice_that_does_not_apply_is_not_ignored(file):
+    name = file(f"Nigeria: population / {WIDE}")
+    assert_census(bd.read_census(name, place="Nigeria"))
+    for choice in ({"place": "Niger"}, {"where": {"column": "Rural"}}):
+        with pytest.raises(InputError, match="there is no column"):
+            bd.read_census(name, **choice)
+
+
+def test_thousands_that_were_taken_for_decimals():
+    rows = pd.DataFrame({"age": range(0, 70, 10), "n": [2.091, 1.87, 1.533, 1.204, 987, 654, 321]})
+    with pytest.raises(InputError, match=r"row 2: 2\.091 beside 987 in row 6"):
+        bd.read_census(rows)
+    assert bd.read_census(rows, decimal="point").counts[0, 0] == 2.091
+
+
+def test_a_place_named_like_a_footnote_is_kept(file):
+    assert list(
+        bd.read_censuses(file(f"id,{ACROSS},notes / Fonte Boa,1,2,3,4, / Fuente,1,2,3,4,"), by="id")
+    ) == ["Fonte Boa", "Fuente"]

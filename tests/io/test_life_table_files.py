@@ -108,6 +108,7 @@ def test_sexes_and_ids():
         (frame(qx=TABLE.qx * 1000), "row 2: .*per 1,000"),
         (frame(mx=MX).drop(index=5), "row 7: age 20 is missing"),
         (frame(mx=MX)[:11], "row 12: .*cut short"),
+        (frame(lx=TABLE.lx)[:11], "row 12: .*cut short"),
         (frame(Lx=TABLE.Lx)[:11], "row 12: .*cut short"),
         (frame(mx=MX).assign(age=AGES.labels)[:-1], "row 19: .*not open"),
         (frame(mx=[*MX[:-1], 0]), "row 20: mx is zero in the open group"),

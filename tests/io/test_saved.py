@@ -89,7 +89,7 @@ def test_many_fits_in_one_file(fits, tmp_path):
         side_by_side = az.from_netcdf(tmp_path / "fits.nc")["posterior"]["tfr"]
         assert_array_equal(side_by_side.sel(id=name, chain=0), fit.draws["tfr"][:100])
     assert_same_fit(bd.load(tmp_path / "fits.nc", "plain"), fits["plain"])
-    with pytest.raises(bd.InputError, match="the fits of 'plain', '=São Tomé/1'. Pick one"):
+    with pytest.raises(bd.InputError, match=r"the fits of 'plain', '=São Tomé/1'\. Pick one"):
         bd.load(tmp_path / "fits.nc")
 
 

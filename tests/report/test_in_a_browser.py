@@ -60,8 +60,8 @@ def test_it_fits_the_screen_and_every_picture_is_drawn(visit, name, pictures, wi
     assert len(images) == pictures
     assert all(natural > 0 and shown >= 300 and alt for natural, shown, alt in images)
     # Only the table of many populations may need scrolling sideways.
-    cut = "[...document.querySelectorAll('.scroll:not(:has(.overview))')].some(e => e.scrollWidth > e.clientWidth)"
-    assert not page.evaluate(cut)
+    for table in page.locator(".scroll:not(:has(.overview))").all():
+        assert table.evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
 @pytest.mark.parametrize("width", WIDTHS.values(), ids=WIDTHS)
