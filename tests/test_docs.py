@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -42,6 +43,7 @@ def case(page):
 @pytest.mark.filterwarnings("ignore::bayesdemog.FitWarning", "ignore::bayesdemog.InputNote")
 def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
     text, names, printed = page.read_text(encoding="utf-8"), {}, ""
     for language, title, code in BLOCK.findall(text):
         if language == "csv":

@@ -19,7 +19,8 @@ def _about(draws: Floats, factor: float = 1, decimals: int = 0) -> tuple[str, st
 
 def summary(fit: Fit) -> list[str]:
     draws = fit.draws
-    births, deaths, q5 = (" ".join(_about(draws[name], 1000)) for name in ("birth_rate", "death_rate", "q5"))
+    births, deaths = (" ".join(_about(draws[name], 1000, 1)) for name in ("birth_rate", "death_rate"))
+    q5 = " ".join(_about(draws["q5"], 1000))
     children = " ".join(_about(draws["tfr"], 1, 1))
     girl, boy = (_about(draws[name]) for name in ("e0_female", "e0_male"))
     given = evidence(fit)
