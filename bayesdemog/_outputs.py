@@ -10,6 +10,10 @@ from pathlib import Path
 from .core.errors import InputError
 
 
+class WriteError(InputError):
+    """The path was sound, but writing failed, as on a full disk."""
+
+
 def check_output(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> Path:
     """Refuse a path that cannot or must not be written, before the work of filling it is done.
 
@@ -48,8 +52,8 @@ def _is_stream(target: Path) -> bool:
     return target.exists() and not target.is_file()
 
 
-def _unwritable(target: Path, error: OSError) -> InputError:
-    return InputError(
+def _unwritable(target: Path, error: OSError, kind: type[InputError] = InputError) -> InputError:
+    return kind(
         f"{target}: cannot be written ({error.strerror}). Close it if it is open, or choose another place."
     )
 
@@ -74,6 +78,6 @@ def drafted(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> Iter
             shutil.copymode(real, draft)
         os.replace(draft, real)
     except OSError as error:
-        raise _unwritable(target, error) from None
+        raise _unwritable(target, error, WriteError) from None
     finally:
         draft.unlink(missing_ok=True)

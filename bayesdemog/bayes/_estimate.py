@@ -3,11 +3,9 @@
 import secrets
 import warnings
 from collections.abc import Callable
-from functools import cache
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ..core import Census, InputError
 from ..core._arrays import Floats, one_of
@@ -15,6 +13,7 @@ from . import _direct, _quantities
 from ._inputs import Children, Inputs, Tables, gather, whole_number
 from ._model import Problem
 from ._sample import Sample
+from ._threads import one_thread
 from .diagnostics import FitWarning, diagnose, sampling_faults
 from .fit import Fit
 from .priors import MODELS, ModelName, Priors
@@ -67,8 +66,7 @@ def estimate(
 
 def fit_quietly(inputs: Inputs, sampler: str, draws: int, seed: int) -> Fit:
     """The warnings stay in the fit's diagnostics."""
-    # The matrices are small: threads would slow them, and make the last digits depend on the machine.
-    with _threads().limit(limits=1, user_api="blas"):
+    with one_thread():
         problem = inputs.pose()
         sample, values = _sample(_direct.sample, problem, inputs, draws, seed)
         said = []
@@ -88,11 +86,6 @@ def check_settings(model: str, sampler: str, draws: int, seed: int) -> None:
     one_of(sampler, SAMPLERS, "The sampler")
     whole_number(draws, _FEWEST_DRAWS, "The number of draws")
     whole_number(seed, 0, "The seed")
-
-
-@cache
-def _threads() -> Any:
-    return ThreadpoolController()
 
 
 def _sample(

@@ -17,6 +17,7 @@ from ._inputs import Inputs, whole_number
 from ._labels import COORDINATES, DIMENSIONS
 from ._sample import Sample
 from ._state import AGES
+from ._threads import one_thread
 from .diagnostics import Diagnostics, FitWarning
 from .evidence import ChildMortality, LifeTableEvidence
 from .predictive import Predictive
@@ -130,12 +131,14 @@ class Fit:
     def prior_predictive(self, draws: int = 1000) -> Predictive:
         """Populations and their censuses from the priors, given only this census's date, size and groups."""
         rng = np.random.default_rng([self.seed, _PRIOR_STREAM])
-        return predictive.from_prior(self._inputs, whole_number(draws, 1, "draws"), rng)
+        with one_thread():
+            return predictive.from_prior(self._inputs, whole_number(draws, 1, "draws"), rng)
 
     def posterior_predictive(self) -> Predictive:
         """For each draw, another census of that population: of like quality, with errors of its own."""
         rng = np.random.default_rng([self.seed, _POSTERIOR_STREAM])
-        return predictive.from_posterior(self._inputs, self._sample, self._values, rng)
+        with one_thread():
+            return predictive.from_posterior(self._inputs, self._sample, self._values, rng)
 
     def to_arviz(self) -> Any:
         """The posterior, the prior, both predictives and the census, as the installed ArviZ holds them.
@@ -150,4 +153,5 @@ class Fit:
         """A new `pymc.Model` with this posterior, to inspect or extend. See docs/extending.md."""
         from . import _pymc_model
 
-        return _pymc_model.build(self._inputs.pose(), self.census.total, self._inputs.counted)
+        with one_thread():
+            return _pymc_model.build(self._inputs.pose(), self.census.total, self._inputs.counted)

@@ -2,11 +2,14 @@
 
 import io
 import logging
+import signal
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
+from .._outputs import WriteError
 from .._version import __version__
 from ..core import InputError
 from . import _estimate, _screen
@@ -44,8 +47,13 @@ def main() -> None:
     progress = logging.getLogger("bayesdemog")
     progress.setLevel(logging.INFO)
     progress.handlers = [logging.StreamHandler()]
+    # So that drafts are removed and workers stopped, as they are after Ctrl-C.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning)  # joblib counts those that were cancelled
     try:
         _app(prog_name="bayesdemog")
     except InputError as error:
         _screen.tell("Error", str(error))
-        sys.exit(2)
+        sys.exit(1 if isinstance(error, WriteError) else 2)

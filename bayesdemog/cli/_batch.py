@@ -1,10 +1,10 @@
 """Estimating many populations: in this process, on several cores, or on a Dask cluster."""
 
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._version import __version__
 from ..bayes import Priors
@@ -17,6 +17,8 @@ from ._inputs import Case
 
 _CONNECT_SECONDS = 10
 _MOST_FITS_WAITING = 100
+# In a row, before the rest of a batch is given up.
+_MOST_CRASHES = 3
 # The limit on BLAS threads, on which the last digits depend, is one setting for a whole process.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -58,7 +60,7 @@ def estimate_one(name: str, case: Case, settings: Settings) -> Result | Failure:
 def estimate_each(
     cases: dict[str, Case], settings: Settings, jobs: int | None, scheduler: str | None
 ) -> Generator[Result | Failure, None, None]:
-    """One outcome for each case, in their order. If the workers are lost, those left fail."""
+    """One outcome for each case, in their order."""
     if scheduler is None and (jobs in (None, 1) or len(cases) < 2):
         yield from (estimate_one(name, case, settings) for name, case in cases.items())
         return
@@ -70,16 +72,26 @@ def estimate_each(
         elif jobs is not None:
             jobs = min(joblib.effective_n_jobs(jobs), len(cases))
         tasks = [joblib.delayed(estimate_one)(name, case, settings) for name, case in cases.items()]
+        # A cluster has done its own retrying.
+        yield from _run(tasks, jobs or -1, settings.keep_fits, 0 if scheduler else _MOST_CRASHES)
+
+
+def _run(tasks: list[Any], jobs: int, large: bool, retries: int) -> Iterator[Result | Failure]:
+    """After a worker dies, the next population runs alone: if that dies too, it was the cause."""
+    import joblib
+
+    done, crashes = 0, 0
+    while done < len(tasks):
         # Workers do not wait for their results to be taken, so fits could pile up behind a slow one.
-        done, size = 0, _MOST_FITS_WAITING if settings.keep_fits else len(tasks)
+        size = 1 if crashes else _MOST_FITS_WAITING if large else len(tasks)
         try:
-            while done < len(tasks):
-                for outcome in joblib.Parallel(jobs or -1, return_as="generator")(tasks[done : done + size]):
-                    done += 1
-                    yield outcome
+            for outcome in joblib.Parallel(jobs, return_as="generator")(tasks[done : done + size]):
+                done, crashes = done + 1, 0
+                yield outcome
         except Exception as error:
-            cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
-            yield from [Failure(f"the workers stopped before this was done ({cause}).")] * (len(cases) - done)
+            lost = len(tasks) - done if crashes >= retries else min(crashes, 1)
+            done, crashes = done + lost, crashes + 1
+            yield from [Failure(f"its worker stopped or was lost ({type(error).__name__}).")] * lost
 
 
 def _connect(address: str, stack: ExitStack) -> None:

@@ -46,9 +46,11 @@ def read_options(typed: Mapping[str, list[str] | None], files: Mapping[str, str 
             if key in options:
                 raise InputError(f"--{name} {text}: that was given already. Keep one of the two.")
             options[key] = value
-    if "place" in found[""]:
-        for options in found.values():
+    for options in (own for target, own in found.items() if target):
+        if "place" in found[""]:
             options.setdefault("place", IfSeveral(found[""]["place"]))
+        if "where" in found[""]:
+            options.setdefault("where", {key: IfSeveral(value) for key, value in found[""]["where"].items()})
     return found
 
 

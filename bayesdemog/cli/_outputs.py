@@ -58,11 +58,12 @@ class Outputs:
 
     def write(self, run: Run, notes: list[io.InputNote]) -> None:
         self._write_csv()
+        if self._report is not None:
+            self._write_report(self._report, run, notes)
+        # Last, since it is the largest and the likeliest to fill a disk.
         self._files.close()
         if self._save is not None and not self._by_id and self.results[0].fit:
             io.save(self.results[0].fit, self._save)
-        if self._report is not None:
-            self._write_report(self._report, run, notes)
 
     def _write_csv(self) -> None:
         import pandas as pd  # slow to import, and not needed for --help

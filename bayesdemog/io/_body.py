@@ -16,8 +16,10 @@ _NOTE_WORDS = "sources?|notes?|footnotes?|fuentes?|notas?|fontes?|champ"
 _SOURCE, _FOOTNOTE = re.compile(f"({_NOTE_WORDS}) ?:"), re.compile(rf"({_NOTE_WORDS})\b|[#*]")
 # Rows that sum a table up. NSA is REDATAM's count of those to whom it does not apply.
 _SUMMARY = phrase(
-    r"median\w?|mean|average|moyen|medi[ao]|promedio|ratio|rapport|razon|razao|indice|index|nsa"
-    "|total fertility|tfr|gfr|cbr|isf|icf|tgf|tft"
+    r"(median|mean|average) age|(age|edad|idade) (median[ao]?|moyen|media|promedio)|^(median|mean|average)$"
+    "|ratio|rapport de|razon de|razao de|indice de|^nsa|^per cent(age)?|^%|^page|^e0"
+    "|life expectancy|esperan[cz][ae] de"
+    "|total fertility|^(tfr|gfr|cbr|isf|icf|tgf|tft)"
 )
 _SPLIT_NUMBER = re.compile(r"(^|,)\d{1,3},\d{3}(,|$)")
 
@@ -28,12 +30,15 @@ def squared(table: Table, header: Sequence[Row], body: Iterable[Row]) -> Table:
     named = max((at + 1 for at, name in enumerate(table.headings) if name.title), default=0)
     repeats = [row.cells for row in header if not all(map(is_number, filter(None, row.cells)))]
     rows: list[Row] = []
+    stacked = False
     for row in body:
         if len(row.cells) > MAX_COLUMNS:
             raise too_large(table.name, "columns", MAX_COLUMNS)
         if len(rows) * width > MAX_CELLS:
             raise too_large(table.name, "cells", MAX_CELLS)
-        if row.cells not in repeats:  # printed pages and joined files repeat the header
+        if row.cells in repeats:  # as on printed pages, and in joined files
+            stacked = True
+        else:
             rows.append(row)
     usual = max(max(len(row.cells) for row in header), min((len(row.cells) for row in rows), default=0))
     for at, row in enumerate(rows):
@@ -53,7 +58,7 @@ def squared(table: Table, header: Sequence[Row], body: Iterable[Row]) -> Table:
                 f"and put quotation marks round any value with {delimiter!r} in it."
             )
         rows[at] = Row(row.number, (cells + [""] * (width - len(cells)))[:width], fault)
-    return replace(table, rows=rows)
+    return replace(table, rows=rows, stacked=stacked)
 
 
 def _is_split(table: Table, extra: Sequence[str]) -> bool:
@@ -62,7 +67,7 @@ def _is_split(table: Table, extra: Sequence[str]) -> bool:
 
 
 def without_footnotes(table: Table) -> tuple[Table, list[Row]]:
-    """The table, and the rows below it."""
+    """The table, and the rows of notes and summaries below it or between its parts."""
     ages, numbers = table.columns("age"), table.columns("number")
 
     def is_data(row: Row) -> bool:
@@ -72,16 +77,18 @@ def without_footnotes(table: Table) -> tuple[Table, list[Row]]:
         if _SOURCE.match(fold(filled[0])):
             return False
         if ages and not has_age:
-            return has_figures and not _SUMMARY.search(fold(row.cells[ages[0]]))
-        if has_figures:
+            return (
+                has_figures and not _FOOTNOTE.match(fold(filled[0])) and not _is_summary(row.cells[ages[0]])
+            )
+        if has_figures or len(filled) > 2:
             return True
         # As in "1, Excludes the armed forces".
-        prose = len(filled) <= 2 and len(filled[-1].split()) > 2 and not is_number(filled[-1])
-        return (
-            not prose
-            and not _FOOTNOTE.match(fold(filled[0]))
-            and (has_age or len(filled) > 1 or is_number(filled[0]))
+        wordy = len(filled[-1].split()) > 2 or (
+            len(filled[0]) == 1 and len(filled[-1]) > 4 and filled[-1].isalpha()
         )
+        if (wordy and not is_number(filled[-1])) or _FOOTNOTE.match(fold(filled[0])):
+            return False
+        return has_age or len(filled) > 1 or is_number(filled[0])
 
     end = len(table.rows)
     # UNdata lists its footnotes under a header of their own.
@@ -91,7 +98,21 @@ def without_footnotes(table: Table) -> tuple[Table, list[Row]]:
             break
     while end and (not any(table.rows[end - 1].cells) or not is_data(table.rows[end - 1])):
         end -= 1
-    return replace(table, rows=table.rows[:end]), list(table.rows[end:])
+    summaries = {cell for at in ages[:1] for cell in table.values(at) if _is_summary(cell)}
+    rows, left = table.rows[:end], table.rows[end:]
+    # Each of several places may have its own.
+    among = {
+        at
+        for at, row in enumerate(rows)
+        if (summaries and row.cells[ages[0]] in summaries)
+        or (":" in row.cells[0] and _SOURCE.match(fold(row.cells[0])))
+    }
+    kept = [row for at, row in enumerate(rows) if at not in among] if among else rows
+    return replace(table, rows=kept), [*(rows[at] for at in sorted(among)), *left]
+
+
+def _is_summary(cell: str) -> bool:
+    return age_or_none(cell) is None and _SUMMARY.search(fold(cell)) is not None
 
 
 def check_one_table(table: Table, above: Sequence[Row]) -> None:
@@ -116,12 +137,12 @@ def check_one_table(table: Table, above: Sequence[Row]) -> None:
 
 def filled_down(table: Table) -> Table:
     """Labels that stand only on the first of their rows, as in merged cells, repeated on the others."""
-    rows = table.rows
+    rows, chosen = table.rows, table.chosen_columns()
     for at, name in enumerate(table.headings):
         if name.role == "number" or not rows[0].cells[at] or all(row.cells[at] for row in rows[:200]):
             continue
         cells = [row.cells[at] for row in rows]
-        labels = name.role or not (name.is_known or any(map(is_number, cells[:200])))
+        labels = name.role or at in chosen or not (name.is_known or any(map(is_number, cells[:200])))
         repeated = any(cell and cell == later for cell, later in pairwise(cells))
         if labels and not repeated and cells.count("") >= max(2, (len(cells) - 1) / 2):
             label = ""

@@ -10,12 +10,13 @@ from ._headings import Heading, as_rate, heading, words
 from ._notes import quoted
 from ._sexes import sex_in
 from ._table import Table
-from ._units import NAMES, stated_units, unit_in
+from ._units import NAMES, mentions_a_unit, stated_units, unit_in
 from ._words import BOTH_SEXES, COUNTS, HOLDS, MEASURES, fold, phrase
 
 # These mention population whatever the table holds.
 _INSTITUTIONS = phrase(
     "population (division|prospects|and housing|census|statistics)|census of population|pop(?=/)"
+    "|births (and|&) deaths? regist[a-z]+"
     r"|(recensement|censo)[a-z\s]{0,30}(population|poblacion|populacao)"
 )
 _NEW_YEAR = phrase(r"(?<!\d)1(st|er|o|\u00ba)? (de )?(jan|january|janvier|enero|janeiro)|january 1(?!\d)")
@@ -51,6 +52,11 @@ def apply_captions(table: Table, footnotes: Sequence[str]) -> Table:
     stated = stated_units([*captions, *map(table.title, table.columns("age"))], footnotes)
     table = _with_sex(_with_unit(_with_measure(table, captions), stated), captions)
     _note_year(table)
+    counts = [table.headings[at] for at in table.columns("number") if table.headings[at].measure in COUNTS]
+    for text in filter(mentions_a_unit, [*captions, *footnotes] if counts and not counts[0].unit else ()):
+        table.note(
+            f"the counts were read as written. If {quoted(text)} gives their unit, put it in the title."
+        )
     return replace(table, new_year=True) if any(_NEW_YEAR.search(fold(text)) for text in captions) else table
 
 
@@ -124,7 +130,9 @@ def _with_measure(table: Table, captions: Sequence[str]) -> Table:
         if measure is None:
             raise table.missing(subject.wanted)
         if measure == "asfr" and (
-            shares := [text for text in captions if MEASURES["share"].search(fold(text))]
+            shares := [
+                text for text in captions if MEASURES["share"].search(re.sub(r"\d ?%", "", fold(text)))
+            ]
         ):
             raise table.error(table.header, f"by {quoted(shares[0])}, these are shares. Give the rates.")
     if measure == "exposure":

@@ -40,7 +40,7 @@ class ReadOptions(TypedDict, total=False):
 
 
 class IfSeveral(str):
-    """A place that was chosen for another file. It is asked of this one only if it holds several."""
+    """A place or a value that was chosen for another file. It is asked of this one only if it has several."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,10 @@ class Choice:
             None if date is None else to_date(date),
             place if place is None or isinstance(place, IfSeveral) else str(place),
             None if sheet is None else str(sheet),
-            {str(column): tidy(str(value)) for column, value in where.items()},
+            {
+                str(column): value if isinstance(value, IfSeveral) else tidy(str(value))
+                for column, value in where.items()
+            },
             encoding,
             decimal and _MARKS[decimal],
         )

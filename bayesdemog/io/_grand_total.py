@@ -1,5 +1,6 @@
 """A first or last row that adds up a whole table, and leaves some of its labels blank."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,11 +14,13 @@ from ._sheet import Row
 from ._table import Table
 from ._words import COUNTS
 
+_SUBTOTAL = re.compile("(.+) total|total (.+)", re.IGNORECASE)
 _LABELS = ("age", "sex", "place", "date", "year")
 
 
 def without_grand_total(table: Table) -> Table:
     """Without it, if it is the sum of the other rows."""
+    _label_subtotals(table)
     for end, rest in _candidates(table):
         if all(
             _sums_to(table, rest.rows, end, at, table.columns(*_LABELS)) for at in table.columns("number")
@@ -27,6 +30,17 @@ def without_grand_total(table: Table) -> Table:
             )
             return rest
     return table
+
+
+def _label_subtotals(table: Table) -> None:
+    """A spreadsheet's "North Total", with no age, is the total of North."""
+    age = table.find("age")
+    for row in [row for row in table.rows if age is not None and not row.cells[age]]:
+        for at in table.columns("place", None):
+            if (name := _SUBTOTAL.fullmatch(row.cells[at])) and not _is_total(row.cells[at]):
+                row.cells[at] = name[1] or name[2]
+                for column in table.columns("age", "sex"):
+                    row.cells[column] = row.cells[column] or "total"
 
 
 def label_grand_total(table: Table) -> None:

@@ -13,6 +13,7 @@ from ._units import unit_in
 from ._words import (
     AGE,
     BOTH_SEXES,
+    COUNTS,
     FILLER,
     IDENTIFIER,
     MEASURES,
@@ -34,6 +35,7 @@ _KNOWN = _IDLE | ONE_SEX | PLACE | IDENTIFIER | {"pop", "population", "death", "
 _PART = "|".join(sorted(word for word in _KNOWN if len(word) > 2 or word == "id"))
 # As in PopMale and LocID, which must be read in any letter case.
 _GLUED = re.compile(f"({_PART})({_PART})")
+_GROUP = _words.phrase("groups?|groupes?|grupos?")
 _LONGEST = 200
 
 
@@ -90,8 +92,6 @@ def heading(*levels: str) -> Heading:
     order = [*MEASURES, "value"]
     measure = min((part.measure for part in parts if part.measure), key=order.index, default=None)
     measure = as_rate(measure, merged.unit)
-    if measure in ("q5", "mx", "qx") and "%" in title:
-        merged = replace(merged, unit=-2)
     if not (merged.sex or merged.age or merged.year) and (role := _role(title)):
         return Heading(title, *role)
     # A name that spans many columns may stand above that of a column of labels, too.
@@ -102,7 +102,7 @@ def heading(*levels: str) -> Heading:
 
 def as_rate(measure: str | None, unit: int) -> str | None:
     """Deaths per 1,000 are a death rate, and births per 1,000 a fertility rate."""
-    return {"deaths": "mx", "births": "asfr"}.get(str(measure), measure) if unit < 0 else measure
+    return {"deaths": "mx", "births": "asfr"}.get(str(measure), measure) if unit < -2 else measure
 
 
 def _joined(levels: Sequence[str]) -> list[str]:
@@ -149,10 +149,14 @@ def _level(level: str) -> Heading:
         return Heading(level, year=level)
     unit, text = unit_in(_unglued(fold(level)))
     measure = next((name for name, pattern in MEASURES.items() if pattern.search(text)), None)
+    if measure in COUNTS and _GROUP.search(text) and not AGE.intersection(words(level)):
+        return Heading(level, label=level)  # "Population group" is a kind of people
     if measure:
         text = MEASURES[measure].sub(" ", text)
-    if unit < 0:  # as in "per 1,000 population"
-        text = MEASURES["population"].sub(" ", text)
+    if unit == -2 and (measure is None or measure in COUNTS):
+        measure = "share"
+    if unit < -2:  # as in "per 1,000 population"
+        text = re.sub("live births", " ", MEASURES["population"].sub(" ", text))
     year = _YEAR.search(text)
     text, both = BOTH_SEXES.subn(" ", _YEAR.sub(" ", text))
     every = _WORD.findall(text)

@@ -6,17 +6,18 @@ from itertools import pairwise
 
 from ._ages import age_or_none
 from ._dates import readings
+from ._figures import is_missing
 from ._headings import Heading, words
 from ._number_columns import check_numbers, choose_numbers
 from ._sexes import ONE_SEX, is_sex
 from ._table import Table
-from ._words import IDENTIFIER, OTHER_SEX, PLACE, VALUE, key
+from ._words import DATE, IDENTIFIER, OTHER_SEX, PLACE, VALUE, YEAR, key
 
 
 def assign_roles(table: Table, across: bool) -> Table:
     table = _without_false_names(table, across)
     table = _by_contents(table, across)
-    table = choose_numbers(table, across)
+    table = choose_numbers(_with_dates(table), across)
     for roles in (("age",), ("sex",), ("date", "year")):
         table = _one_of_a_kind(table, roles)
     if table.choice.subject.by_age and not across:
@@ -26,9 +27,12 @@ def assign_roles(table: Table, across: bool) -> Table:
 
 
 def _without_false_names(table: Table, across: bool) -> Table:
+    chosen = table.chosen_columns()
     changed, sexed = {}, any(name.sex for name in table.headings)
     for at, name in enumerate(table.headings):
-        if across and name.role == "age":  # the corner of the table
+        if (at in chosen and (name.measure or name.total)) or (
+            across and name.role == "age"
+        ):  # it holds the user's labels
             changed[at] = Heading(name.title)
         elif not across and sexed and key(name.age or name.label) in OTHER_SEX:
             changed[at] = replace(name, age=None, label="", sex="other")
@@ -40,17 +44,34 @@ def _without_false_names(table: Table, across: bool) -> Table:
             changed[at] = Heading(name.title, measure="value")
         elif key(name.title) == "nombre" and not table.is_numeric(at):  # not the French
             changed[at] = Heading(name.title, "place")
-    table = table.with_headings(changed)
-    strange = [at for at in table.columns(None) if table.headings[at].label and table.is_numeric(at)]
-    sexes = [at for at in table.columns(None) if table.headings[at].sex]
-    # As Isla Mujeres or Man, among other places.
+    return _among_places(table.with_headings(changed))
+
+
+def _among_places(table: Table) -> Table:
+    """Where the columns are places, a few of their names may look like a year or a sex."""
+    names, free = table.headings, table.columns(None)
+    if any(names[at].label and names[at].sex and not names[at].year for at in free):  # as Mission 2000
+        dated = [at for at in free if names[at].label and names[at].year]
+        table = table.with_headings(
+            {at: replace(names[at], year=None, label=f"{names[at].label} {names[at].year}") for at in dated}
+        )
+        names = table.headings
+    strange = {at for at in free if names[at].label and not names[at].is_known and table.is_numeric(at)}
+    # Codes such as 1801, and places such as Isla Mujeres or Man.
+    years = [at for at in free if names[at].year and not (names[at].sex or names[at].measure)]
+    sexes = [at for at in free if names[at].sex]
+    false = [
+        at
+        for at in years
+        if len(strange) > max(len(years), 2) or (names[at].label and len(strange) >= len(years))
+    ]
     if (
         len(sexes) == 1
-        and len(set(strange) - set(sexes)) > 1
-        and (sexes[0] in strange or key(table.title(sexes[0])) == "man")
+        and len(strange) > 1
+        and (names[sexes[0]].label or key(table.title(sexes[0])) == "man")
     ):
-        return table.with_headings({sexes[0]: Heading(table.title(sexes[0]), label=table.title(sexes[0]))})
-    return table
+        false += sexes
+    return table.with_headings({at: Heading(table.title(at), label=table.title(at)) for at in false})
 
 
 def _names_one_place(table: Table, column: int) -> bool:
@@ -88,6 +109,24 @@ def _by_contents(table: Table, across: bool) -> Table:
         for at in [at for at in texts if not table.is_numeric(at)][:1]:
             return table.with_headings({at: Heading(table.title(at) or "place", "place")})
     return table
+
+
+def _with_dates(table: Table) -> Table:
+    """A column such as "Survey year". Among estimates of q5, any column of dates is theirs."""
+    if table.find("date", "year") is not None:
+        return table
+    found = {}
+    for at in table.columns(None):
+        own, cells = set(words(table.title(at))), [cell for cell in table.sample(at) if not is_missing(cell)]
+        named = own & (DATE | YEAR) and not own & {"source", "birth", "publication", "release"}
+        if (
+            (named or not table.choice.subject.by_age)
+            and cells
+            and all(map(readings, cells))
+            and not table.headings[at].is_known
+        ):
+            found[at] = Heading(table.title(at), "year", rank=0 if named else 1)
+    return table.with_headings(found)
 
 
 def _one_of_a_kind(table: Table, roles: Sequence[str]) -> Table:

@@ -55,6 +55,8 @@ def read_life_tables(
 
 
 def _read(table: Table) -> dict[Sex, LifeTable]:
+    if table.date is not None and table.choice.date is None:
+        table.note(f"the life table is for {int(table.date)}.")
     known, unsure = find_columns(table)
     rows, tables = age_rows(table), {}
     for sex in filter(rows.__contains__, SEXES):

@@ -34,7 +34,7 @@ def _candidates(table: Table) -> list[int]:
         # Beside a "Total" of the sexes, "Population" is usually that of the whole place, on every row.
         own = [at for at in own if replace(names[at], measure=None).is_known]
     found = sorted(own + nameless)
-    if any(names[at].year for at in found) and table.find("date", "year") is None:
+    if any(names[at].year and not names[at].label for at in found) and table.find("date", "year") is None:
         return [at for at in found if names[at].year]
     return found
 
@@ -50,6 +50,7 @@ def choose_numbers(table: Table, across: bool) -> Table:
         found = [at for at in found if names[at].age or not names[at].label]
     faceted = any(names[at].sex or names[at].age or names[at].year for at in found)
     unknown = [at for at in table.columns(None) if names[at].label and not names[at].is_known]
+    unknown = sorted(set(unknown) - table.chosen_columns())
     # Columns with strange names may be places, unless the table is about something else.
     open_to_any = (
         choice.subject.nameless

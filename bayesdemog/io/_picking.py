@@ -17,7 +17,7 @@ from ._table import Table
 from ._words import RURAL, URBAN, fold, key
 
 _LISTED = 40
-_PARTS = re.compile(r" - | ?[:()] ?")
+_PARTS = re.compile(r" - |, | ?[:()] ?")
 
 
 def label(cell: str) -> str:
@@ -29,13 +29,26 @@ def picked(table: Table, *, final: bool) -> Table:
     """Before the table is made long, a column that is not there yet is passed over."""
     for title, value in table.choice.where.items():
         column = table.named(title)
-        if column is not None:
+        if isinstance(value, IfSeveral):
+            table = _if_several(table, column, value) if final and column is not None else table
+        elif column is not None:
             if not (cells := _matches(table, column, value)):
                 raise _absent(table, column, value)
             table = table.only([row for row in table.rows if row.cells[column] in cells])
         elif final and not (key(title) == COLUMN and is_both(value)):
             raise table.missing(f"{title!r} to choose rows by", "Check its name.")
     return table if table.choice.place is None else _one_place(table, table.choice.place, final)
+
+
+def _if_several(table: Table, column: int, value: str) -> Table:
+    if table.headings[column].role not in (None, "place"):
+        return table
+    if cells := _matches(table, column, value):
+        return table.only([row for row in table.rows if row.cells[column] in cells])
+    if len(table.values(column)) > 1:
+        raise _absent(table, column, value)
+    table.note(f"this is for {quoted(table.rows[0].cells[column])}, not {quoted(value)}.")
+    return table
 
 
 def _matches(table: Table, column: int, value: str) -> set[str]:
@@ -90,9 +103,9 @@ def _one_place(table: Table, place: str, final: bool) -> Table:
     ):
         return table
     if isinstance(place, IfSeveral) and not varied_places(table):
-        if columns:
-            table.note(f"this is for {quoted(table.rows[0].cells[columns[0]])}, not {quoted(place)}.")
-        return table
+        return (
+            _if_several(table, columns[0], place) if columns and len(table.values(columns[0])) == 1 else table
+        )
     if not columns:
         raise table.missing(f"of places, to find {quoted(place)} in", "Leave out the place, or use --where.")
     raise _absent(table, columns[0], place)

@@ -9,7 +9,8 @@ from ._choice import Choice, ReadOptions, Subject
 from ._csv import unguarded
 from ._dates import Date, parse_date, readings
 from ._figures import is_missing, is_number
-from ._notes import some
+from ._headings import words
+from ._notes import quoted, some
 from ._numbers import adds_up, decimal_mark, figure
 from ._picking import by_plainness, is_residence, label, place_columns, several, varied_places
 from ._reading import read_table
@@ -17,7 +18,7 @@ from ._sexes import is_both
 from ._sheet import Row
 from ._source import Source
 from ._table import Table
-from ._words import COUNTS, key
+from ._words import COUNTS, SOURCE, key
 
 T = TypeVar("T")
 
@@ -38,6 +39,11 @@ def read_each(
     parts: Mapping[str | None, Table] = {None: table} if by is None else _split(table, by)
     if by is None:
         _check_one_place(table)
+        for column in table.columns("place")[: table.choice.by is not None]:
+            place = quoted(table.rows[0].cells[column])
+            table.note(
+                f"there is no column {table.choice.by!r}, so all populations share this one of {place}."
+            )
     results: dict[str | None, T | InputError] = {}
     for name, part in parts.items():
         try:
@@ -81,12 +87,27 @@ def narrowed(table: Table, *, latest: bool = False) -> Table:
     table.check_rows()
     _check_one_place(table)
     # In a list of estimates, each row has a date of its own. A database's series is no such list.
-    if not (table.choice.subject.by_age or table.publisher or table.choice.date):
-        return table
-    table = _all_residents(_one_date(table, latest))
-    if table.choice.subject.by_age or table.publisher:
-        _check_undivided(table)
+    listed = not (table.choice.subject.by_age or table.publisher)
+    table = _all_residents(table if listed and not table.choice.date else _one_date(table, latest))
+    (_check_estimates if listed else _check_undivided)(table)
     return table
+
+
+def _check_estimates(table: Table) -> None:
+    """Rows count as estimates of one population, so a column of labels may only name their sources."""
+    keys = table.columns("date", "year", "sex")
+    apart = len({tuple(row.cells[at] for at in keys) for row in table.rows}) == len(table.rows)
+    for column in table.columns(None, "age"):
+        name = set(words(table.title(column)))
+        is_source = name & SOURCE and not name & {"years", "annees", "anos"}
+        if is_source or table.is_numeric(column) or len(set(table.sample(column))) < 2:
+            continue
+        if not apart:
+            mend = "If they are sources, name the column 'source'; if times, give each a 'date'."
+            raise InputError(f"{several(table, column)} {mend}")
+        table.note(
+            f"{table.title(column)!r} was not used, and all rows count as estimates of one population."
+        )
 
 
 def _check_one_place(table: Table) -> None:

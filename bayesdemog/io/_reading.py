@@ -130,7 +130,7 @@ def _table(sheet: Sheet, name: str, sheet_title: str, choice: Choice) -> Table:
     table, below = _body.without_footnotes(assign_roles(_not_empty(table), across))
     _body.check_one_table(_not_empty(table), head[:start])
     if skipped := [row.number for row in (*head[:start], *below)]:
-        table.note(f"left out the text above or below the table, in {row_list(skipped)}.")
+        table.note(f"left out the titles, notes and summaries in {row_list(skipped)}.")
     if choice.subject.by_age:
         table = _body.filled_down(without_grand_total(_not_empty(with_sections(table))))
         label_grand_total(table)

@@ -1,5 +1,6 @@
 """Saving fits, and loading them."""
 
+import io
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ def save(
     The file appears whole or not at all, and none of `inputs` is ever overwritten.
     """
     if isinstance(fit, Fit):
-        with _new_file(path, inputs) as file:
+        with _new_file(path, inputs) as (file, _):
             _netcdf.write_fit(file, fit, predictive=True)
             _netcdf.write_learned(file, fit)
         return
@@ -45,32 +46,72 @@ def checked_fits(fits: Mapping[str, Fit]) -> dict[str, Fit]:
     return named
 
 
+class _Patient(io.FileIO):
+    """Keeps a failure to write for later. HDF5 cannot close a file after one, and crashes the process."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        with self._kept():
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        return len(data)
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._kept():
+            super().truncate(size)
+        return size or 0
+
+    @contextmanager
+    def _kept(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = self.failure or error
+
+    def check(self) -> None:
+        if self.failure:
+            raise self.failure
+
+
 @contextmanager
-def _new_file(path: str | os.PathLike[str], inputs: Iterable[object]) -> Iterator[Any]:
+def _new_file(path: str | os.PathLike[str], inputs: Iterable[object]) -> Iterator[tuple[Any, _Patient]]:
     import h5netcdf  # slow to import
 
-    with drafted(path, inputs) as draft, h5netcdf.File(draft, "w") as file:
-        file.attrs.update(inference_library="bayesdemog", bayesdemog_format=FORMAT)
-        yield file
+    with drafted(path, inputs) as draft, _Patient(draft, "r+") as disk:
+        try:
+            with h5netcdf.File(disk, "w") as file:
+                file.attrs.update(inference_library="bayesdemog", bayesdemog_format=FORMAT)
+                yield file, disk
+        finally:
+            disk.check()
 
 
 class Batch:
     """Takes fits one at a time, so that they need not all be in memory."""
 
-    def __init__(self, file: Any) -> None:
-        self._file, self._fits = file, file.create_group("fits")
+    def __init__(self, file: Any, disk: _Patient) -> None:
+        self._file, self._disk, self._fits = file, disk, file.create_group("fits")
         self._draws: dict[str, int] = {}
 
     def add(self, name: str, fit: Fit) -> None:
-        if _netcdf.learned_name(fit) not in self._file.groups:
-            _netcdf.write_learned(self._file, fit)
-        _netcdf.write_fit(self._fits.create_group(str(len(self._draws))), fit, predictive=False)
+        if self._disk.failure:  # told when the file is closed
+            return
+        try:
+            if _netcdf.learned_name(fit) not in self._file.groups:
+                _netcdf.write_learned(self._file, fit)
+            _netcdf.write_fit(self._fits.create_group(str(len(self._draws))), fit, predictive=False)
+        except Exception:
+            if not self._disk.failure:  # HDF5 may miss what it thought it had written
+                raise
         self._draws[name] = len(fit._sample.states)
 
     def finish(self) -> None:
         """Put the rates of all populations side by side, where ArviZ looks for them."""
         import xarray as xr
 
+        self._disk.check()
         draws = min(self._draws.values())
         axes = {"chain": [0], "draw": np.arange(draws), "id": np.array(list(self._draws), object)}
         posterior = _netcdf.write_group(self._file, "posterior", xr.Dataset(coords=axes))
@@ -83,8 +124,8 @@ class Batch:
 
 @contextmanager
 def saving_many(path: str | os.PathLike[str], inputs: Iterable[object]) -> Iterator[Batch]:
-    with _new_file(path, inputs) as file:
-        yield (batch := Batch(file))
+    with _new_file(path, inputs) as (file, disk):
+        yield (batch := Batch(file, disk))
         batch.finish()
 
 

@@ -2,25 +2,29 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import count
 
 from ._ages import age_or_none
 from ._captions import is_about_a_sex
 from ._dates import readings
 from ._figures import is_missing, is_number
 from ._headings import Heading, heading
-from ._notes import quoted, row_list
+from ._notes import quoted, row_list, some
 from ._sexes import ONE_SEX, is_both, sex_in
 from ._table import Table
 from ._units import is_only_a_unit, unit_in
-from ._words import RURAL, URBAN, fold, key, unmarked
+from ._words import PLACE, RURAL, URBAN, fold, key, phrase, unmarked
 
 SECTION = "section"
-_ROLES = {"sex": "sex", "year": "year", "residence": None, SECTION: None}
+# From the outermost kind of heading to the innermost, unless the table shows otherwise.
+_ROLES = {"year": "year", SECTION: None, "residence": None, "sex": "sex"}
 _TOTAL = "Total"
 _TABLE_NUMBER = re.compile(r"^(table|tableau|cuadro|tabla|tabela|quadro)\b[ \d]*", re.IGNORECASE)
-# How REDATAM begins the heading of a place.
-_AREA = re.compile(r"^[A\xc1]REA # ?\w+", re.IGNORECASE)
+# What may go before the name of a place. "AREA # 01" is REDATAM's.
+_AREA = re.compile(rf"^([A\xc1]REA # ?\w+|({'|'.join(sorted(PLACE))}) ?:)", re.IGNORECASE)
+_CONTINUED = phrase("continued|cont'?d|suite|continuacion|continuacao|continua|conclusion|conclusao")
 
 
 def with_sections(table: Table) -> Table:
@@ -31,7 +35,7 @@ def with_sections(table: Table) -> Table:
     mixed = _mixed_column(table) if stub is None else None
     if mixed is not None:
         totals = {at: row.cells[mixed] for at, row in enumerate(table.rows) if at not in alone}
-    texts = {at: unmarked(text).rstrip(":") for at, text in (alone | totals).items()}
+    texts = {at: unmarked(_AREA.sub("", text)).strip(": ") for at, text in (alone | totals).items()}
     if not texts:
         return table
     columns = _labels(table, texts)
@@ -40,7 +44,10 @@ def with_sections(table: Table) -> Table:
             if column is not None:
                 table.rows[at].cells[column] = cell
     if alone:
-        table.note(f"read {row_list(table.rows[at].number for at in alone)} as headings, with no data.")
+        rows = row_list(table.rows[at].number for at in alone)
+        table.note(
+            f"{rows} had no data, and served as headings: {some(filter(None, alone.values())) or 'labels'}."
+        )
     kept = [at for at in range(len(table.rows)) if at not in alone]
     table = replace(table, rows=[table.rows[at] for at in kept])
     names = {kind: Heading(kind, _ROLES[kind]) for kind in columns}
@@ -53,25 +60,51 @@ def with_sections(table: Table) -> Table:
 
 def _labels(table: Table, texts: dict[int, str]) -> dict[str, list[str]]:
     """For each kind of heading, the one that each row stands under."""
+    # The headings of the first of several tables stand above its column names.
+    depth = next(n for n in count(1) if min(texts) + n not in texts) if table.stacked else 1
+    above = [_AREA.sub("", title).strip() for title in table.titles[-depth:]]
     # One sex alone among the headings is a place, as Man is in Côte d'Ivoire.
-    sexes = {_sex(text) for text in (*texts.values(), *table.titles[-1:])} - {None}
     by_sex = not any(name.sex or name.role == "sex" for name in table.headings) and (
-        len(sexes) > 1 or all(_sex(text) or is_both(text) or not text for text in texts.values())
+        len({_sex(text) for text in (*texts.values(), *above)} - {None}) > 1
+        or all(_sex(text) or is_both(text) or not text for text in texts.values())
     )
     meanings = {at: _meaning(table, text, by_sex) for at, text in texts.items()}
-    count = Counter(kind for meaning in meanings.values() for kind in meaning)
-    state = {kind: _before_any(table, kind, by_sex) for kind in count}
-    columns: dict[str, list[str]] = {kind: [] for kind in count}
-    for at in range(len(table.rows) if count else 0):
+    # A title that comes again with each table, beside a heading that differs, names none of them.
+    again = {text for at, text in texts.items() if text in table.titles and SECTION in meanings[at]}
+    again = {
+        text for text in again if depth > 1 and sum(map(text.__eq__, texts.values())) * depth >= len(texts)
+    }
+    meanings |= {at: {} for at, text in texts.items() if text in again}
+    kinds = Counter(kind for meaning in meanings.values() for kind in meaning)
+    state = _before_any(table, [text for text in above if text not in again], kinds, by_sex)
+    inner = _nesting(meanings, list(kinds))
+    columns: dict[str, list[str]] = {kind: [] for kind in kinds}
+    for at in range(len(table.rows) if kinds else 0):
         if at in texts:
-            # The kind with the most headings is the innermost, and "Total" alone is of that kind.
-            meaning = meanings[at] or ({count.most_common(1)[0][0]: _TOTAL} if is_both(texts[at]) else {})
-            state |= {
-                inner: _TOTAL for kind in meaning for inner in count if count[inner] > count[kind]
-            } | meaning
+            # "Total" alone is of the commonest kind.
+            meaning = meanings[at] or ({kinds.most_common(1)[0][0]: _TOTAL} if is_both(texts[at]) else {})
+            state |= {other: _TOTAL for kind in meaning for other in inner[kind]} | meaning
         for kind, cells in columns.items():
             cells.append(state[kind])
     return columns
+
+
+def _nesting(meanings: dict[int, dict[str, str]], kinds: list[str]) -> dict[str, list[str]]:
+    """The kinds of heading that each kind ends: a new place ends the "Rural" of the last."""
+
+    def leads(kind: str, other: str) -> bool:
+        return all(other in meanings.get(at + 1, ()) for at, meaning in meanings.items() if kind in meaning)
+
+    order = list(_ROLES)
+    return {
+        kind: [
+            other
+            for other in kinds
+            if other not in (kind, "year")
+            and (leads(kind, other) or (order.index(other) > order.index(kind) and not leads(other, kind)))
+        ]
+        for kind in kinds
+    }
 
 
 def _without_unit_rows(table: Table) -> Table:
@@ -162,10 +195,16 @@ def _meaning(table: Table, text: str, by_sex: bool) -> dict[str, str]:
     name = heading(text)
     if not text or is_both(text) or str(age_or_none(text)) == "total" or name.role in ("age", "sex"):
         return {}
+    if _CONTINUED.search(fold(text)):
+        return {}
     found = {}
     if by_sex and (sex := _sex(text)):
         found["sex"] = sex
-    if name.year and not any(other.year or other.role in ("date", "year") for other in table.headings):
+    if (
+        name.year
+        and not _TABLE_NUMBER.sub("", name.label)
+        and not any(other.year or other.role in ("date", "year") for other in table.headings)
+    ):
         found["year"] = name.year
     label = _TABLE_NUMBER.sub("", name.label) if found else text
     if label:
@@ -173,15 +212,18 @@ def _meaning(table: Table, text: str, by_sex: bool) -> dict[str, str]:
     return found
 
 
-def _before_any(table: Table, kind: str, by_sex: bool) -> str:
-    """What the rows above the first heading belong to. Their heading may stand above the column names."""
-    stub, text = table.find("age"), _AREA.sub("", "".join(table.titles[-1:])).strip()
+def _before_any(table: Table, above: list[str], kinds: Iterable[str], by_sex: bool) -> dict[str, str]:
+    """What the rows above the first heading belong to, by the last titles."""
+    stub, state = table.find("age"), {kind: "" if kind == "year" else _TOTAL for kind in kinds}
     starts_with_total = stub is not None and str(age_or_none(table.rows[0].cells[stub])) == "total"
-    if kind == SECTION and (starts_with_total or heading(text).measure):
-        return _TOTAL
-    if kind == SECTION and unit_in(fold(text))[0] and not is_only_a_unit(text) and len(table.titles) == 1:
-        raise table.error(
-            table.header,
-            f"the unit in {quoted(text)} may be for one table or for all. Give it a row of its own.",
-        )
-    return _meaning(table, text, by_sex).get(kind, "" if kind == "year" else _TOTAL)
+    for text in above:
+        meaning = {kind: own for kind, own in _meaning(table, text, by_sex).items() if kind in state}
+        if not table.stacked and (starts_with_total or heading(text).measure):
+            meaning.pop(SECTION, None)
+        if SECTION in meaning and unit_in(fold(text))[0] and len(table.titles) == 1:
+            raise table.error(
+                table.header,
+                f"the unit in {quoted(text)} may be for one table or for all. Give it a row of its own.",
+            )
+        state |= meaning
+    return state

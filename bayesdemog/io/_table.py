@@ -32,6 +32,8 @@ class Table:
     code_page: str | None = None
     # The text above the table, and the name of its sheet.
     titles: Sequence[str] = ()
+    # Whether the header comes again, over further tables.
+    stacked: bool = False
     # Whose download it is.
     publisher: str | None = None
     # The sex that M stands for.
@@ -128,6 +130,10 @@ class Table:
             if found:
                 return self.single(found, title)
         return None
+
+    def chosen_columns(self) -> set[int | None]:
+        """Those that the user named, to divide or to pick rows by."""
+        return {self.named(title) for title in filter(None, [self.choice.by, *self.choice.where])}
 
     def single(self, found: Sequence[int], what: str) -> int:
         if len(found) > 1:

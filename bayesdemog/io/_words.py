@@ -47,9 +47,9 @@ def phrase(pattern: str) -> re.Pattern[str]:
 
 FEMALE = keys(
     "f, w, female, females, woman, women, fem, femme, femmes, feminin, feminine, mujer, mujeres, femenino, "
-    "femenina, hembras, mulher, mulheres, feminino, feminina"
+    "femenina, hembras, mulher, mulheres, feminino, feminina, girls, filles"
 )
-MALE = keys("male, males, man, men, masc, masculin, masculine, masculino, masculina")
+MALE = keys("male, males, man, men, masc, masculin, masculine, masculino, masculina, boys, garcons")
 # Beside these, M stands for mujeres or mulheres.
 HOMBRES = keys("h, v, homme, hommes, hombre, hombres, varon, varones, homem, homens")
 BOTH_SEXES = phrase(
@@ -61,7 +61,7 @@ OTHER_SEX = keys(
     "ignorado, desconocido, no especificado, indeterminado, otro, outro, "
     "sex unknown, unknown sex, sexo ignorado"
 )
-TOTAL = keys("t, tot, total, totals, totale, totaux, totales, totais, all, ensemble, todos, tous, sum, soma")
+TOTAL = keys("t, tot, total, totals, totale, totaux, totales, totais, all, ensemble, todos, tous, sum")
 PEOPLE = keys("persons, person, people, personnes, personas, pessoas")
 URBAN = keys("urban, urbain, urbaine, urbano, urbana")
 RURAL = keys("rural, rurale")
@@ -89,6 +89,11 @@ INDICATOR = keys(
     "indicator, indicator name, series, series name, measure, variable, unit, units, indicateur, unite, "
     "indicador, unidad, unidade, unit mult, unit multiplier, multiplier, scalar factor, unit measure, uom"
 )
+# Columns that tell estimates of one population apart.
+SOURCE = keys(
+    "source, sources, survey, study, method, note, notes, comment, comments, remark, remarks, type, "
+    "reference, enquete, methode, fuente, encuesta, metodo, nota, fonte, pesquisa"
+)
 # Words that change nothing in the name of a column.
 FILLER = keys(
     "of, in, by, the, and, at, no, de, d, du, des, la, le, l, par, en, et, au, del, por, y, e, do, da, em, "
@@ -103,7 +108,8 @@ FILLER = keys(
 MEASURES = {
     "log_sd": phrase("log sd|sd log"),
     "q5": phrase(
-        "q5(?![0-9])|5q0|u5mr?|under (five|5) mortality( rate)?"
+        r"q5(?![0-9])|q\(5\)|5q0|u5mr?|under (five|5) (mortality( rate)?|deaths(?= \s*$|.*live births))"
+        "|mortality rate, under (five|5)"
         "|mortalite (infanto juvenile|des moins de 5 ans)"
         "|mortalidade? (en la ninez|na infancia|(de|en|em) menores de (5|cinco) anos)"
     ),

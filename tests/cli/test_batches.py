@@ -9,6 +9,7 @@ from distributed import Client, LocalCluster
 
 import bayesdemog as bd
 from bayesdemog.bayes._learned import SHIPPED
+from bayesdemog.cli import _batch
 
 BATCH = f"c.csv --by id --child-mortality q.csv --draws 200 --prior 'learned={SHIPPED}' --csv out.csv"
 
@@ -57,16 +58,28 @@ def test_a_scheduler_that_is_not_there(run, census, monkeypatch):
     assert "[dask]" in run("c.csv --scheduler anywhere").err
 
 
-def test_results_outlive_the_loss_of_the_workers(run, census, monkeypatch):
+def test_a_population_that_kills_its_worker_costs_no_other(run, census, monkeypatch):
+    def deadly(name, case, settings):
+        return os._exit(1) if name == "b" else real(name, case, settings)
+
+    real = _batch.estimate_one
+    monkeypatch.setattr(joblib, "delayed", lambda _: lambda *arguments: (deadly, arguments, {}))
+    done = run("c.csv --by id --draws 100 --jobs 2 --csv out.csv", c=pd.concat(map(census, "abcd")))
+    assert (done.status, list(done.table.id.unique())) == (1, ["a", "c", "d"])
+    assert "Error: b: its worker stopped" in done.err
+
+
+def test_results_outlive_the_loss_of_every_worker(run, census, monkeypatch):
     def dying(_, tasks):
         function, arguments, _ = tasks[0]
-        yield function(*arguments)
+        if arguments[0] == "a":
+            yield function(*arguments)
         raise MemoryError
 
     monkeypatch.setattr(joblib.Parallel, "__call__", dying)
-    done = run("c.csv --by id --jobs 2 --csv out.csv", c=pd.concat(map(census, "abc")))
+    done = run("c.csv --by id --jobs 2 --csv out.csv", c=pd.concat(map(census, "abcdefg")))
     assert (done.status, set(done.table.id)) == (1, {"a"})
-    assert "Error: c: the workers stopped before this was done (MemoryError" in done.err
+    assert "6 of 7 populations" in done.err
 
 
 @pytest.mark.parametrize("size", [2, 12])

@@ -241,3 +241,43 @@ def test_help_and_version():
     for name in commands:
         assert f"  bayesdemog {name} " in overview
         assert f"  bayesdemog {name} " in output(name, "--help").split("Examples:")[1]
+
+
+def test_where_picks_the_same_population_from_the_evidence(run, census):
+    files = {
+        "c": pd.concat(map(census, "ab")).rename(columns={"id": "LGA"}),
+        "q": pd.DataFrame({"LGA": ["a", "b"], "q5": [0.1, 0.2]}),
+    }
+    assert "mortality: q5 of 0.2." in run("c.csv --where LGA=b --child-mortality q.csv", **files).out
+
+
+@pytest.mark.parametrize("by", [[], ["--by", "id"]])
+def test_a_full_disk_costs_only_the_saved_fit(census, tmp_path, by):
+    resource = pytest.importorskip("resource")
+    pd.concat(map(census, "abc" if by else "a")).to_csv(tmp_path / "c.csv", index=False)
+    (tmp_path / "f.nc").write_text("earlier")
+    done = subprocess.run(
+        [sys.executable, "-m", "bayesdemog", "estimate", "c.csv", *by, "--csv", "out.csv", "--save", "f.nc"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (700_000, 700_000)),
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert done.stderr.startswith("Error: f.nc: cannot be written")
+    assert (sorted(os.listdir(tmp_path)), (tmp_path / "f.nc").read_text()) == (
+        ["c.csv", "f.nc", "out.csv"],
+        "earlier",
+    )
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_terminated_run_leaves_no_draft(census, tmp_path):
+    pd.concat(map(census, map(str, range(200)))).to_csv(tmp_path / "c.csv", index=False)
+    command = [sys.executable, "-m", "bayesdemog", "estimate", "c.csv", "--by", "id", "--save", "f.nc"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        for _ in range(6):  # by now the file is begun
+            process.stdout.readline()
+        assert len(os.listdir(tmp_path)) == 2
+        process.terminate()
+    assert (process.returncode, os.listdir(tmp_path)) == (143, ["c.csv"])

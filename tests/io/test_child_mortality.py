@@ -74,3 +74,31 @@ def test_a_source_in_words_does_not_make_a_row_a_footnote(file):
 )
 def test_stated_units(file, text):
     assert read_child_mortality(file(text)) == [ChildMortality(0.009)]
+
+
+@pytest.mark.notes
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Under-five mortality with 95% intervals / year,q5,lower / 2005,0.185,0.16",
+        "Survey year,q5 (95% CI) / 2005,0.185",
+        "Midpoint,q(5) per 1000 / 2005.5,185",
+        "Residence,Year,q5 / Urban,2005,0.1 / Rural,2005,0.2 / Total,2005,0.185",
+        "year,sex,q5 / 2005,female,0.17 / 2005,both,0.185",
+    ],
+)
+def test_one_estimate_among_other_things(file, text):
+    assert read_child_mortality(file(text)) == [ChildMortality(0.185, 2005.5)]
+
+
+@pytest.mark.parametrize(
+    "text", ["LGA,q5 / A,0.05 / B,0.1", "Years before the survey,q5 / 0-4,0.05 / 5-9,0.1"]
+)
+def test_rows_that_may_not_be_of_one_population_or_time(file, text):
+    with pytest.raises(InputError, match=r"row 3: .*--where.*name the column 'source'"):
+        read_child_mortality(file(text))
+
+
+def test_evidence_for_one_place_is_not_shared_in_silence(file):
+    with pytest.warns(InputNote, match="all populations share this one of 'B'"):
+        read_child_mortalities(file("district_name,q5 / B,0.2"), by="district")

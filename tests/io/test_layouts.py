@@ -120,6 +120,10 @@ CHOICES = {
     "places named like sexes": (f"age,f,m / Addu,11,15 / {OTHER} / Malé,121,116 / {BODY}", {"place": "Malé"}),
     "a place and a sex in one heading": (f"age,n / North: males / {MALES} / South: females / {FEMALES} / South: males / {MALES}", {"place": "South"}),
     "census headings": (f"Census 2000 / {WIDE} / Census 2010 / age,female,male / {OTHER}", {"date": 2000}),
+    "stacked places with totals": (f"South / Census 2019 / {WIDE.replace(' / ', ' / Total,121,116 / ', 1)} / Median age,18,17 / North / Census 2019 / age,female,male / {OTHER}", {"place": "South"}),
+    "stacked places with notes": (f"District:,North / age,female,male / {OTHER} / District:,South / Note: two villages / age,female,male / 0-4,30,31 / 5-9,24,22 / Table 1 (continued) / 10-14,17,19 / 15+,50,44", {"place": "South"}),
+    "population groups": (f"Population group,age,f,m / {each(OTHER, '101,{},{},{}')} / {each(BODY, '102,{},{},{}')}", {"where": {"Population group": "102"}}),
+    "a year in a place's name": (f",Alpha,,Mission 2000, / Age,F,M,F,M / {each(BODY, '{},{},{},1,2')}", {"place": "Alpha"}),
     "redatam": (f"AREA # 01,North / age,female,male / {OTHER} / AREA # 02,South / {WIDE} / NSA :,12,3", {"place": "South"}),
     "variants": (f"Variant,age,f,m / {each(OTHER, 'Low,{},{},{}')} / {each(BODY, 'Medium,{},{},{}')}", {"where": {"variant": "medium"}}),
     "indicators": (f"Indicator,age,f,m / {each(OTHER, 'Deaths,{},{},{}')} / {each(BODY, 'Population,{},{},{}')}", {"where": {"Indicator": "Population"}}),
@@ -178,6 +182,8 @@ def test_a_total_of_places_that_differs_is_noted(file):
                 "Unité : millier",
                 "Em mil habitantes",
                 "In thousands; rounded to the nearest hundred",
+                "Población en miles por sexo",
+                "Rounded figures in thousands",
             ]
         ),
         (f"age,female,male / ,Numbers in thousands, / {BODY}", 1000),
@@ -185,6 +191,9 @@ def test_a_total_of_places_that_differs_is_noted(file):
         (f"UNIT_MULT,age,f,m / {each(BODY, '3,{},{},{}')}", 1000),
         (f"{WIDE} / Note: Thousands of refugees were not enumerated", 1),
         (f"{WIDE} / Note: see Table 4 for projections (in thousands)", 1),
+        (f"{WIDE} / Note: Figures are in thousands and may not add to totals.", 1000),
+        (f"Population in hundreds / {WIDE}", 100),
+        (f'"Towns of 5,000 inhabitants and over, Miles, Queensland" / {WIDE}', 1),
         (f"Rounded to thousands / {WIDE}", 1),
         (f"Census of 2000 / {WIDE}", 1),
         (f"Thousand Islands, 5 square miles / {WIDE}", 1),
@@ -367,3 +376,30 @@ def test_a_place_named_like_a_footnote_is_kept(file):
     assert list(
         bd.read_censuses(file(f"id,{ACROSS},notes / Fonte Boa,1,2,3,4, / Fuente,1,2,3,4,"), by="id")
     ) == ["Fonte Boa", "Fuente"]
+
+
+@pytest.mark.parametrize("name", ["Nairobi City", "Ward 1", "Isla Mujeres", "Man", "Malé", "1801", "D2010"])
+def test_no_column_of_places_is_lost(file, name):
+    text = f"age,Kwale,{name},Kisumu,Lamu / {each(BODY, '{0},{1},{2},{1},{2}')}"
+    found = bd.read_censuses(file(text), by="column")
+    assert list(found) == ["Kwale", name, "Kisumu", "Lamu"]
+    assert (found[name].sexes, found[name].counts.tolist()) == (("both",), COUNTS[1:])
+
+
+def test_a_spreadsheets_subtotals(file):
+    text = f"EA,age,f,m / 1,{each(OTHER, ',{},{},{}')[1:]} / 1 Total,,11,15 / 2,{each(BODY, ',{},{},{}')[1:]} / 2 Total,,121,116 / Grand Total,,132,131"
+    found = bd.read_censuses(file(text), by="EA")
+    assert list(found) == ["1", "2"]
+    assert_census(found["2"])
+
+
+def test_a_place_ends_the_headings_of_the_last(file):
+    name = file(f"age,f,m / North / Urban / {OTHER} / Rural / {OTHER} / South / {BODY} / East / {OTHER}")
+    assert_census(bd.read_census(name, place="South"))
+    with pytest.raises(InputError, match="has no 'South'"):
+        bd.read_census(name, place="South", where={"residence": "Rural"})
+
+
+def test_a_unit_that_is_mentioned_and_not_applied_is_noted(file):
+    with pytest.warns(InputNote, match="read as written. If 'Note: see"):
+        bd.read_census(file(f"{WIDE} / Note: see Table 4 (in thousands)"))
