@@ -1,10 +1,10 @@
 """The counts of one sex: in order, each age once, and with any wider groups checked against them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ._ages import OLDEST, Age
+from ._ages import OLDEST, Age, parse_age
 from ._figures import DASHES, is_missing
 from ._grid import AgeRow, end_of, finest, require_open
 from ._numbers import adds_up, figure
@@ -70,7 +70,24 @@ def arrange(table: Table, rows: Sequence[AgeRow], column: int, mark: str) -> Col
     totals = [count(entry) for entry in given if entry.age.kind == "total"]
     found = Column(list(map(count, ordered)), next(iter(unknown), None), totals, list(map(count, extra)))
     _check_extra(table, found)
-    return found
+    return _with_blank_age(table, found)
+
+
+def _with_blank_age(table: Table, column: Column) -> Column:
+    """A row with no age is the total if it is the sum, or unknown if it is small and no age is lacking."""
+    age, count = table.require("age"), column.unknown
+    if count is None or not is_missing(count.row.cells[age]):
+        return column
+    if column.groups and adds_up(count.value, [group.value for group in column.groups]):
+        return replace(column, unknown=None, totals=[*column.totals, count])
+    last = parse_age(column.groups[-1].row.cells[age]) if column.groups else None
+    if (
+        last is None
+        or (last.kind == "bare" and last.first < 99)
+        or count.value > total_of(column.groups) / 10
+    ):
+        table.parse(count.row, age, parse_age)
+    return column
 
 
 def _check_extra(table: Table, column: Column) -> None:

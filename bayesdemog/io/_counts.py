@@ -27,7 +27,7 @@ def read_counts(table: Table, things: str) -> tuple[list[int], dict[Sex, Floats]
     (column,) = table.columns("number")
     mark = decimal_mark(table, [column])
     table, other = _without_other_sexes(table, column, mark)
-    by_sex = age_rows(table)
+    by_sex = age_rows(table, blank=Age("unknown"))
     columns = {}
     for sex in filter(by_sex.__contains__, SEXES):
         # A column of totals that was left empty says nothing.

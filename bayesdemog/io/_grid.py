@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..core.errors import InputError
 from ..core.population import Sex
 from ._ages import OLDEST, Age, parse_age
+from ._figures import is_missing
 from ._notes import quoted
 from ._sheet import Row
 from ._table import Table
@@ -19,13 +20,13 @@ class AgeRow(NamedTuple):
     row: Row
 
 
-def age_rows(table: Table) -> dict[Sex, list[AgeRow]]:
-    """The rows of each sex, with their ages."""
+def age_rows(table: Table, blank: Age | None = None) -> dict[Sex, list[AgeRow]]:
+    """The rows of each sex, with their ages. Without `blank`, a row that has none is refused."""
     age, sex = table.require("age"), table.find("sex")
     rows: dict[Sex, list[AgeRow]] = {}
     recovered = {}
     for row in table.rows:
-        label = table.parse(row, age, parse_age)
+        label = blank if blank and is_missing(row.cells[age]) else table.parse(row, age, parse_age)
         rows.setdefault(table.sex(row, sex), []).append(AgeRow(label, row))
         if label.recovered:
             recovered[label] = f"{quoted(row.cells[age])} as {label}"

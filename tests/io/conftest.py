@@ -40,9 +40,9 @@ def workbook(tmp_path, monkeypatch):
         else:
             with pd.ExcelWriter(name) as writer:
                 for title, rows in sheets.items():
-                    pd.DataFrame(rows, dtype=object).to_excel(
-                        writer, sheet_name=title, header=False, index=False
-                    )
+                    width = max(map(len, rows), default=0)
+                    sheet = pd.DataFrame([row + [None] * (width - len(row)) for row in rows], dtype=object)
+                    sheet.to_excel(writer, sheet_name=title, header=False, index=False)
         return name
 
     return write

@@ -232,3 +232,11 @@ def test_one_file_may_serve_several_readers(file):
     deaths = bd.read_deaths(name)
     assert (bd.read_census(name).total, deaths.total) == (600, 18)
     assert (deaths["male"].tolist(), deaths["both"].tolist()) == ([5, 6], [8, 10])
+
+
+def test_raw_censuses_by_single_year(data_dir):
+    for name in ("other.csv", "latin_america.csv.gz"):
+        rows = pd.read_csv(data_dir / "single-ages" / name)
+        rows["id"] = rows.name + rows.date + rows.get("concept", "")
+        totals = {id: census.total for id, census in bd.read_censuses(rows, by="id").items()}
+        assert totals == pytest.approx(rows.groupby("id").population.sum().to_dict())

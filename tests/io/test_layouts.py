@@ -100,7 +100,7 @@ def test_layouts_in_sheets_and_frames(workbook, name, kind):
     rows = [[int(c) if c.isdecimal() else c for c in row.split(",")] for row in LAYOUTS[name].split(" / ")]
     source = workbook({"Sheet1": rows})
     if kind != "xlsx":
-        source = pd.read_excel(source, header=0 if kind == "frame" else None)
+        source = pd.read_excel(source, engine="openpyxl", header=0 if kind == "frame" else None)
     assert_census(bd.read_census(source))
 
 
@@ -403,3 +403,16 @@ def test_a_place_ends_the_headings_of_the_last(file):
 def test_a_unit_that_is_mentioned_and_not_applied_is_noted(file):
     with pytest.warns(InputNote, match="read as written. If 'Note: see"):
         bd.read_census(file(f"{WIDE} / Note: see Table 4 (in thousands)"))
+
+
+def test_a_row_without_an_age(file):
+    assert_census(
+        bd.read_census(
+            file(f"sex,age,n / {each(FEMALES, 'f,{},{}')} / f,,121 / {each(MALES, 'm,{},{}')} / m,,116")
+        )
+    )
+    with pytest.warns(InputNote, match="5 people of unknown age"):
+        assert bd.read_census(file("age,n / 0-4,40 / 5+,60 / NA,5")).counts.tolist() == [[42, 63]]
+    # Among first ages, it may be the oldest group, whose label was lost.
+    with pytest.raises(InputError, match="row 4: the age is blank"):
+        bd.read_census(file("age,n / 0,40 / 5,60 / ,5"))
