@@ -71,7 +71,7 @@ class Outputs:
         if self.csv is not None:
             table = pd.concat([result.table for result in self.results])
             if self.csv == "-":
-                _screen.show(csv_text(table).removesuffix("\n"))
+                _screen.show(csv_text(table).removesuffix("\n"), as_utf8=True)
             else:
                 io.write_csv(table, self.csv)
 

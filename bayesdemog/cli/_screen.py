@@ -1,5 +1,6 @@
 """Results and messages, as the terminal shows them."""
 
+import io
 import os
 import re
 import sys
@@ -33,8 +34,11 @@ def tell(label: str, text: str) -> None:
     print(f"{label}: {text}", file=sys.stderr)
 
 
-def show(text: str) -> None:
+def show(text: str, *, as_utf8: bool = False) -> None:
+    """`as_utf8` is for data, whose names must not depend on the terminal's encoding."""
     try:
+        if as_utf8 and isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
         print(text, flush=True)
     except BrokenPipeError:  # as under `| head`: the work goes on, since a file may be waiting for it
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

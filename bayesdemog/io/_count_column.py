@@ -80,12 +80,7 @@ def _with_blank_age(table: Table, column: Column) -> Column:
         return column
     if column.groups and adds_up(count.value, [group.value for group in column.groups]):
         return replace(column, unknown=None, totals=[*column.totals, count])
-    last = parse_age(column.groups[-1].row.cells[age]) if column.groups else None
-    if (
-        last is None
-        or (last.kind == "bare" and last.first < 99)
-        or count.value > total_of(column.groups) / 10
-    ):
+    if not column.groups or not _is_open(table, column.groups) or count.value > total_of(column.groups) / 10:
         table.parse(count.row, age, parse_age)
     return column
 
@@ -113,3 +108,11 @@ def _check_extra(table: Table, column: Column) -> None:
                 f"ages {group.age} overlap {inside.age} in row {inside.row.number}, and have fewer people. "
                 "Keep one of the two rows.",
             )
+
+
+def _is_open(table: Table, groups: Sequence[Count]) -> bool:
+    """Whether the last group holds all the oldest: by its label, by its age, or as they pile up in it."""
+    last = parse_age(groups[-1].row.cells[table.require("age")])
+    return (
+        last.kind == "open" or last.first >= 99 or (last.first >= 80 and groups[-1].value > groups[-2].value)
+    )

@@ -8,7 +8,21 @@ from ..core.errors import InputError
 from . import _sheet
 
 WESTERN = "cp1252"
-_OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"]
+_OTHER_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp850",
+    "mac_roman",
+    "gbk",
+    "cp932",
+    "cp949",
+    "cp950",
+]
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -21,10 +35,10 @@ _CONTROL = [chr(code) for code in (*range(9), *range(14, 26), *range(27, 32))]
 _UNDECODED = re.compile("[\udc80-\udcff]")
 # Text in a code page is seldom by chance a Latin letter of UTF-8.
 _DECODED = re.compile("[a-z][\xe0-\xff]|[\xc0-\xff][a-z]")
-_ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
-# No Western word has four accented letters in a row, or a sign among its letters.
+_ACCENTED_WORD = re.compile(rb"(?<![@-~])[@-~]{0,30}[\x80-\xff][@-~\x80-\xff]{0,30}")
+# No Western word has four accented letters or signs in a row, or a sign among its letters.
 _NOT_WESTERN = re.compile(
-    "[\xc0-\xff]{4}|[A-Za-z][\ufffd\xa1-\xa9\xac\xaf\xb1\xb3\xb9\xbc-\xbf\u201a-\u2030][a-z]|\ufffd"
+    "[^\x00-\x7f]{4}|\ufffd|[A-Za-z][\xa1-\xa9\xac\xaf\xb1\xb3\xb9\xbc-\xbf\u0192\u201a-\u2030][a-z]"
 )
 
 

@@ -158,6 +158,7 @@ def test_a_terminal_without_accents_that_closes_early(tmp_path, census):
     command = [sys.executable, "-m", "bayesdemog", "estimate", "c.csv", "--by", "id", "--csv", "out.csv"]
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONIOENCODING": "ascii"}}
     assert b"Bogot" in subprocess.run(command, capture_output=True, check=True, **options).stdout
+    assert "Bogotá," in subprocess.check_output([*command[:-1], "-"], **options).decode()
     (tmp_path / "out.csv").unlink()
     with subprocess.Popen(command, stdout=subprocess.PIPE, **options) as process:
         process.stdout.close()

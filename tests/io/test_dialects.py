@@ -150,12 +150,13 @@ def test_ids_keep_accents_and_lose_invisible_differences(file, encoding):
     [
         ("cp1251", ["Московская область", "Новосибирск", "Республика Татарстан"]),
         ("cp1250", ["Łódzkie", "Małopolskie", "Świętokrzyskie", "Dolnośląskie"]),
+        ("cp932", ["東京都", "神奈川県", "さいたま市", "北海道"]),
         ("cp1252", ["Ñuble", "Região Sul", "Côte d\u2019Ivoire", "Nº 5"]),
     ],
 )
 def test_windows_code_pages(file, encoding, names):
     name = file(("id,age,n\n" + "".join(f"{id},0,1\n{id},5,2\n" for id in names)).encode(encoding))
-    with pytest.warns(InputNote, match=f"read as Windows-{encoding[2:]}.*--encoding"):
+    with pytest.warns(InputNote, match=f"read as (Windows-|cp){encoding[2:]}.*--encoding"):
         assert list(read_censuses(name, by="id")) == names
     assert list(read_censuses(name, by="id", encoding=encoding)) == names
 
