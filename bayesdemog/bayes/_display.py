@@ -17,7 +17,7 @@ class Shown(NamedTuple):
     label: str
     factor: int
     decimals: int
-    unit: str = ""
+    unit: str
 
     def figure(self, value: float) -> str:
         return f"{value * self.factor:z.{self.decimals}f}"

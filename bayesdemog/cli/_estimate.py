@@ -110,13 +110,11 @@ def estimate(
     with outputs, closing(_batch.estimate_each(sound, settings, jobs, scheduler)) as outcomes:
         failures = _gather(cases, outcomes, outputs, notes, census or str(example), by)
         if outputs.results:
-            outputs.write(
-                Run(command, paths, failures={name: one.text for name, one in failures.items()}), notes
-            )
+            outputs.write(Run(command, paths, failures=[one.text for one in failures]), notes)
     if failures:
         if len(cases) > 1:
             _screen.tell("Error", f"{len(failures):,} of {len(cases):,} populations have no result.")
-        raise typer.Exit(2 if not outputs.results and all(one.bad_input for one in failures.values()) else 1)
+        raise typer.Exit(2 if not outputs.results and all(one.bad_input for one in failures) else 1)
 
 
 def _gather(
@@ -126,9 +124,9 @@ def _gather(
     notes: list[InputNote],
     source: str,
     by: str | None,
-) -> dict[str, Failure]:
+) -> list[Failure]:
     """Tell and keep each population's outcome as it comes."""
-    failures, width, quiet = {}, max(map(len, cases)), outputs.csv == "-"
+    failures, width, quiet = [], max(map(len, cases)), outputs.csv == "-"
     with _screen.progress(len(cases)) as advance:
         for name, case in cases.items():
             where = name if by else source
@@ -136,7 +134,7 @@ def _gather(
             advance()
             if isinstance(outcome, Failure):
                 text = outcome.text if isinstance(case, InputError) else f"{where}: {outcome.text}"
-                failures[name] = outcome._replace(text=text)
+                failures.append(outcome._replace(text=text))
                 _screen.tell("Error", text)
                 continue
             # Not before there is a result, so that an error in the input stands alone.

@@ -82,5 +82,5 @@ class Outputs:
             return text
 
         told = [without_folders(text) for text in _screen.condensed(notes)]
-        failures = {name: without_folders(text) for name, text in run.failures.items()}
+        failures = [without_folders(text) for text in run.failures]
         write_page(self.results, path, None, replace(run, notes=told, failures=failures))

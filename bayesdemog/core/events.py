@@ -10,7 +10,7 @@ from . import _html
 from ._arrays import Floats, between, read_only
 from .ages import AgeGroups, Ages, by_age
 from .errors import InputError
-from .population import Sex, by_sex, decimal_year
+from .population import Sex, by_sex, date_text, decimal_year
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -44,8 +44,7 @@ class Deaths:
         object.__setattr__(self, "date", None if date is None else decimal_year(date))
 
     def __repr__(self) -> str:
-        date = "no date" if self.date is None else f"{self.date:.2f}"
-        return f"Deaths({self.total:,.0f}, {' and '.join(self.sexes)}, {self.ages}, {date})"
+        return f"Deaths({self.total:,.0f}, {' and '.join(self.sexes)}, {self.ages}, {date_text(self.date)})"
 
     def _repr_html_(self) -> str:
         return _html.by_age(
@@ -88,8 +87,9 @@ class Fertility:
         object.__setattr__(self, "date", None if date is None else decimal_year(date))
 
     def __repr__(self) -> str:
-        date = "no date" if self.date is None else f"{self.date:.2f}"
-        return f"Fertility(TFR {self.tfr:.2f}, ages {self.ages[0]}-{self.ages[-1] - 1}, {date})"
+        return (
+            f"Fertility(TFR {self.tfr:.2f}, ages {self.ages[0]}-{self.ages[-1] - 1}, {date_text(self.date)})"
+        )
 
     def _repr_html_(self) -> str:
         return _html.by_age(repr(self), AgeGroups(self.ages).labels[:-1], {"rate": self.rates}, ".4f")

@@ -83,8 +83,8 @@ class Census:
         object.__setattr__(self, "date", None if date is None else decimal_year(date))
 
     def __repr__(self) -> str:
-        date = "no date" if self.date is None else f"{self.date:.2f}"
-        return f"Census({self.total:,.0f} people, {' and '.join(self.sexes)}, {self.ages}, {date})"
+        sexes = " and ".join(self.sexes)
+        return f"Census({self.total:,.0f} people, {sexes}, {self.ages}, {date_text(self.date)})"
 
     def _repr_html_(self) -> str:
         return _html.by_age(
@@ -119,6 +119,10 @@ def by_sex(
     if not given or ("both" in given and len(given) > 1):
         raise InputError(f"{name} needs counts of females, of males or of each; or else of both added up.")
     return given
+
+
+def date_text(date: float | None) -> str:
+    return "no date" if date is None else f"{date:.2f}"
 
 
 def decimal_year(date: float) -> float:

@@ -11,7 +11,7 @@ from ._notes import quoted
 from ._sexes import sex_in
 from ._table import Table
 from ._units import NAMES, mentions_a_unit, stated_units, unit_in
-from ._words import BOTH_SEXES, COUNTS, HOLDS, MEASURES, fold, phrase
+from ._words import BOTH_SEXES, COUNTS, HOLDS, MEASURES, fold, keys, phrase
 
 # These mention population whatever the table holds.
 _INSTITUTIONS = phrase(
@@ -24,21 +24,8 @@ _NEW_YEAR = phrase(r"(?<!\d)1(st|er|o|\u00ba)? (de )?(jan|january|janvier|enero|
 _HIGHEST = {"mx": 2, "qx": 1, "q5": 1, "asfr": 1, "rate": 1}
 _LOWEST_Q5_PER_CENT = 0.15
 _MULTIPLIERS = {"3": "thousands", "6": "in millions"}
-_SEX_NOUNS = frozenset(
-    {
-        "women",
-        "woman",
-        "men",
-        "femme",
-        "femmes",
-        "hommes",
-        "mujer",
-        "mujeres",
-        "hombres",
-        "mulher",
-        "mulheres",
-        "homens",
-    }
+_SEX_NOUNS = keys(
+    "women, woman, men, femme, femmes, hommes, mujer, mujeres, hombres, mulher, mulheres, homens"
 )
 
 
@@ -63,7 +50,7 @@ def apply_captions(table: Table, footnotes: Sequence[str]) -> Table:
 def _note_year(table: Table) -> None:
     """A title's year may be that of publication, so it is told and not taken."""
     years = [text for text in table.titles if (name := heading(text)).year and not name.label]
-    if not years or any(name.year or name.role in ("date", "year") for name in table.headings):
+    if not years or table.has_dates:
         return
     given, year = table.choice.date, str(heading(years[0]).year)
     if given is None and table.choice.subject.nameless == "population":
@@ -73,7 +60,7 @@ def _note_year(table: Table) -> None:
 
 
 def _with_sex(table: Table, captions: Sequence[str]) -> Table:
-    if table.choice.subject.nameless == "asfr" or any(h.sex or h.role == "sex" for h in table.headings):
+    if table.choice.subject.nameless == "asfr" or table.has_sexes:
         return table
     named = {sex: text for text in captions if (sex := sex_in(text))}
     if len(named) != 1 or any(BOTH_SEXES.search(fold(text)) for text in captions):
@@ -109,7 +96,7 @@ def _with_measure(table: Table, captions: Sequence[str]) -> Table:
     """Columns named only "Male" or "Value" hold what the titles say, which may be the wrong thing."""
     subject, numbers = table.choice.subject, table.columns("number")
     nameless = [at for at in numbers if table.headings[at].measure in (None, "value")]
-    own = [table.headings[at].measure for at in numbers if at not in nameless]
+    own = [table.headings[at].measure for at in numbers if table.headings[at].measure not in (None, "value")]
     measure = next((name for name in own if name != "log_sd"), None)
     if nameless and measure is None:
         # "Male" beside "Deaths" may be deaths. Beside "Male deaths", it is people.

@@ -52,6 +52,7 @@ def read_counts(table: Table, things: str) -> tuple[list[int], dict[Sex, Floats]
         _check_both(table, both, columns, other)
     _check_plausible(table, list(columns.values()), column)
     checked = both is not None or any(own.totals for own in columns.values())
+    _check_dashes(table, list(columns.values()), column, checked)
     _note(table, list(columns.values()), column, checked, things)
 
     values = {sex: _spread(table, own, column) for sex, own in columns.items()}
@@ -120,15 +121,18 @@ def _check_plausible(table: Table, columns: Sequence[Column], column: int) -> No
         )
 
 
-def _note(table: Table, columns: Sequence[Column], column: int, checked: bool, things: str) -> None:
-    groups = [count for own in columns for count in own.groups]
-    dashes = [count for count in groups if count.row.cells[column] in DASHES]
+def _check_dashes(table: Table, columns: Sequence[Column], column: int, checked: bool) -> None:
+    dashes = [count for own in columns for count in own.groups if count.row.cells[column] in DASHES]
     if young := [count for count in dashes if count.age.first < _VERY_OLD and not checked]:
         raise table.error(
             young[0].row, "a dash may be none or not known, and no total says. Write 0 if none."
         )
     if dashes:
         table.note(f"a dash was read as none, in {row_list(count.row.number for count in dashes)}.")
+
+
+def _note(table: Table, columns: Sequence[Column], column: int, checked: bool, things: str) -> None:
+    groups = [count for own in columns for count in own.groups]
     if marked := [row.number for _, row, _ in groups if unmarked(row.cells[column]) != row.cells[column]]:
         table.note(f"the numbers in {row_list(marked)} have footnotes, whose marks were left out.")
     if checked:

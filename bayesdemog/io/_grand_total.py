@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..core.errors import InputError
-from ._ages import age_or_none
 from ._figures import is_missing, is_number
 from ._notes import row_list
 from ._numbers import adds_up, decimal_mark, figure
-from ._sexes import is_both
+from ._sexes import is_total
 from ._sheet import Row
 from ._table import Table
 from ._words import COUNTS
@@ -22,9 +21,7 @@ def without_grand_total(table: Table) -> Table:
     """Without it, if it is the sum of the other rows."""
     _label_subtotals(table)
     for end, rest in _candidates(table):
-        if all(
-            _sums_to(table, rest.rows, end, at, table.columns(*_LABELS)) for at in table.columns("number")
-        ):
+        if _is_sum(table, rest.rows, end):
             table.note(
                 f"the totals agree with the sum of their parts, and {row_list([end.number])} was left out."
             )
@@ -37,7 +34,7 @@ def _label_subtotals(table: Table) -> None:
     age = table.find("age")
     for row in [row for row in table.rows if age is not None and not row.cells[age]]:
         for at in table.columns("place", None):
-            if (name := _SUBTOTAL.fullmatch(row.cells[at])) and not _is_total(row.cells[at]):
+            if (name := _SUBTOTAL.fullmatch(row.cells[at])) and not is_total(row.cells[at]):
                 row.cells[at] = name[1] or name[2]
                 for column in table.columns("age", "sex"):
                     row.cells[column] = row.cells[column] or "total"
@@ -63,23 +60,26 @@ def _candidates(table: Table) -> list[tuple[Row, Table]]:
     found = []
     for end, others in ((table.rows[-1], table.rows[:-1]), (table.rows[0], table.rows[1:])):
         cells = [end.cells[at] for at in table.columns(*_LABELS)]
-        if not all(cells) and all(map(_is_total, filter(None, cells))) and not end.fault:
+        if not all(cells) and all(map(is_total, filter(None, cells))) and not end.fault:
             found.append((end, replace(table, rows=others)))
     return found
 
 
-def _is_total(cell: str) -> bool:
-    return is_both(cell) or str(age_or_none(cell)) == "total"
-
-
-def _sums_to(table: Table, rows: Sequence[Row], total: Row, column: int, labels: Sequence[int]) -> bool:
-    if is_missing(total.cells[column]):
+def _is_sum(table: Table, rows: Sequence[Row], total: Row) -> bool:
+    labels, numbers = table.columns(*_LABELS), table.columns("number")
+    given = [at for at in numbers if not is_missing(total.cells[at])]
+    if not given:
         return True
-    totals = {cell for at in labels for cell in table.values(at) if _is_total(cell)}
+    totals = {cell for at in labels for cell in table.values(at) if is_total(cell)}
     parts = [row for row in rows if not any(row.cells[at] in totals for at in labels)]
     try:
-        mark = decimal_mark(table, table.columns("number"))
-        figures = [figure(table, row, column, mark) for row in parts if is_number(row.cells[column])]
-        return adds_up(figure(table, total, column, mark), figures)
+        mark = decimal_mark(table, numbers)
+        return all(
+            adds_up(
+                figure(table, total, at, mark),
+                [figure(table, row, at, mark) for row in parts if is_number(row.cells[at])],
+            )
+            for at in given
+        )
     except InputError:
         return False

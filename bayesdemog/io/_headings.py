@@ -30,8 +30,9 @@ _ROLES = {"age": AGE, "sex": SEX, "date": _words.DATE, "year": _words.YEAR}
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?:-\d{4})?(?!\d)")
 _FIRST_AGE = _words.keys("age start, age grp start, age group start, start age, age from, age lower, age min")
-_IDLE = FILLER | VALUE | PEOPLE | TOTAL | AGE | SEX
-_KNOWN = _IDLE | ONE_SEX | PLACE | IDENTIFIER | {"pop", "population", "death", "deaths"}
+_NOT_OF_AN_AGE = ONE_SEX | TOTAL | PEOPLE | VALUE | {"x"}
+_IDLE = FILLER | VALUE | PEOPLE | TOTAL | AGE | SEX | ONE_SEX
+_KNOWN = _IDLE | PLACE | IDENTIFIER | {"pop", "population", "death", "deaths"}
 _PART = "|".join(sorted(word for word in _KNOWN if len(word) > 2 or word == "id"))
 # As in PopMale and LocID, which must be read in any letter case.
 _GLUED = re.compile(f"({_PART})({_PART})")
@@ -173,11 +174,10 @@ def _level(level: str) -> Heading:
         total=bool((TOTAL | PEOPLE).intersection(every)),
         unit=unit,
     )
-    taken = ONE_SEX | TOTAL | PEOPLE | VALUE | {"x"}
-    rest = _WORD.sub(lambda word: " " if word[0] in taken else word[0], text).strip(" _.,:;/()-")
+    rest = _WORD.sub(lambda word: " " if word[0] in _NOT_OF_AN_AGE else word[0], text).strip(" _.,:;/()-")
     if (age := age_or_none(rest)) and age.kind != "total":
         return replace(found, age=rest)
-    left = [word for word in every if word not in _IDLE | ONE_SEX]
+    left = [word for word in every if word not in _IDLE]
     if not left or left == ["5"]:  # as in "5-year age groups"
         return found
     typed = [word for word in _WORD.findall(level) if fold(word) in left]

@@ -30,9 +30,8 @@ def _without_false_names(table: Table, across: bool) -> Table:
     chosen = table.chosen_columns()
     changed, sexed = {}, any(name.sex for name in table.headings)
     for at, name in enumerate(table.headings):
-        if (at in chosen and (name.measure or name.total)) or (
-            across and name.role == "age"
-        ):  # it holds the user's labels
+        # A column that the user named holds labels, and "Age" over places is the corner of the table.
+        if (at in chosen and (name.measure or name.total)) or (across and name.role == "age"):
             changed[at] = Heading(name.title)
         elif not across and sexed and key(name.age or name.label) in OTHER_SEX:
             changed[at] = replace(name, age=None, label="", sex="other")
@@ -89,7 +88,7 @@ def _names_one_place(table: Table, column: int) -> bool:
 
 def _by_contents(table: Table, across: bool) -> Table:
     """Columns whose names are blank or strange, but whose cells can only be ages or sexes."""
-    sexed = any(name.sex or name.role == "sex" for name in table.headings)
+    sexed = table.has_sexes
     aged = across or table.find("age") is not None
     changed = {}
     for at in table.columns(None, "indicator"):
@@ -134,7 +133,7 @@ def _one_of_a_kind(table: Table, roles: Sequence[str]) -> Table:
     found = table.columns(*roles)
     order = {at: (roles.index(str(table.headings[at].role)), table.headings[at].rank) for at in found}
     best = [at for at in found if order[at] == min(order.values())]
-    if roles == ("age",) and len(best) == 1:
+    if roles == ("age",) and len(best) == 1 < len(found):
         # Labels say more than the codes or first ages beside them, but less than single years.
         groups = {at: {age_or_none(cell) for cell in table.values(at)} - {None} for at in found}
         labelled = [at for at in found if any(age and age.kind == "range" for age in groups[at])]

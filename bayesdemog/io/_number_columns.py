@@ -64,9 +64,9 @@ def choose_numbers(table: Table, across: bool) -> Table:
     asked = COLUMN in map(key, [choice.by or "", *choice.where]) or (
         fold(choice.place or "") in map(fold, labels) and table.find("place") is None
     )
-    if asked or (
-        plain and {"urban" if key(x) in URBAN else key(x) in RURAL for x in labels} == {"urban", True}
-    ):
+    residences = set(map(key, labels))
+    urban_and_rural = residences <= URBAN | RURAL and residences & URBAN and residences & RURAL
+    if asked or (plain and urban_and_rural):
         chosen = plain + labelled
     elif plain:
         chosen = plain
@@ -89,9 +89,8 @@ def choose_numbers(table: Table, across: bool) -> Table:
     return table.with_headings({at: replace(names[at], role="number") for at in chosen})
 
 
-def own_ages(table: Table, column: int) -> int | None:
-    """The column of ages that goes with a column of numbers: the nearest on its left."""
-    ages = table.columns("age")
+def own_ages(ages: list[int], column: int) -> int | None:
+    """The column of `ages` that goes with a column of numbers: the nearest on its left."""
     return max((at for at in ages if at < column), default=ages[0] if ages else None)
 
 
@@ -103,13 +102,14 @@ def check_numbers(table: Table) -> None:
             f"the sex is given both by the column {table.title(sex)!r} and by "
             f"{table.title(sexed[0])!r}. Keep one of the two layouts.",
         )
+    ages = table.columns("age")
     alike: dict[object, list[int]] = {}
     for at in numbers:
         name = table.headings[at]
         measure = None if subject.nameless else name.measure
         sex_word = None if name.sex == "both" else name.sex
         alike.setdefault(
-            (own_ages(table, at), measure, sex_word, name.group, name.year, name.label), []
+            (own_ages(ages, at), measure, sex_word, name.group, name.year, name.label), []
         ).append(at)
     for found in alike.values():
         first = table.headings[found[0]]

@@ -34,7 +34,7 @@ def picked(table: Table, *, final: bool) -> Table:
         elif column is not None:
             if not (cells := _matches(table, column, value)):
                 raise _absent(table, column, value)
-            table = table.only([row for row in table.rows if row.cells[column] in cells])
+            table = table.where(column, cells)
         elif final and not (key(title) == COLUMN and is_both(value)):
             raise table.missing(f"{title!r} to choose rows by", "Check its name.")
     return table if table.choice.place is None else _one_place(table, table.choice.place, final)
@@ -44,7 +44,7 @@ def _if_several(table: Table, column: int, value: str) -> Table:
     if table.headings[column].role not in (None, "place"):
         return table
     if cells := _matches(table, column, value):
-        return table.only([row for row in table.rows if row.cells[column] in cells])
+        return table.where(column, cells)
     if len(table.values(column)) > 1:
         raise _absent(table, column, value)
     table.note(f"this is for {quoted(table.rows[0].cells[column])}, not {quoted(value)}.")
@@ -89,14 +89,14 @@ def _one_place(table: Table, place: str, final: bool) -> Table:
     columns = place_columns(table)
     for column in columns:
         if cells := _matches(table, column, place):
-            return table.only([row for row in table.rows if row.cells[column] in cells])
+            return table.where(column, cells)
     for column in columns:
         # As in "State - KERALA (32)".
         cells = {cell for cell in table.values(column) if fold(place) in _PARTS.split(fold(cell))}
         if len(cells) == 1:
             if final:
                 table.note(f"{quoted(place)} was taken to mean {some(cells)}.")
-            return table.only([row for row in table.rows if row.cells[column] in cells])
+            return table.where(column, cells)
     if not final or (
         not columns
         and any(re.search(rf"\b{re.escape(fold(place))}\b", fold(title)) for title in table.titles)

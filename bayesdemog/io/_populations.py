@@ -190,7 +190,7 @@ def _all_residents(table: Table) -> Table:
                 _check_residents(table, column, totals[0])
             option = table.choice.option("where", parts[0], table.title(column))
             table.note(f"read the total, and not {some(parts)}. Pick a part, as with {option}.")
-            table = table.only([row for row in table.rows if row.cells[column] in totals])
+            table = table.where(column, totals)
     return table
 
 

@@ -69,7 +69,7 @@ def _sheets(book: Book, name: str, choice: Choice) -> dict[str, Sheet]:
             islice(_with_tables(book, [title for title in shown if not paired or title not in sexes]), 2)
         )
         if paired and not held:
-            shown, held = sexes, {title: book.sheets[title]() for title in sexes}
+            held = {title: book.sheets[title]() for title in sexes}
         elif paired or len(held) > 1:
             raise InputError(
                 f"{name}: there are several sheets: {some(shown, 40)}. "

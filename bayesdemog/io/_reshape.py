@@ -22,7 +22,7 @@ def lengthened(table: Table) -> Table:
     seen: Counter[object] = Counter()
     for at in numbers:
         labels = tuple(getattr(names[at], facet) or _FACETS[facet][1] for facet in facets)
-        age, measure = own_ages(table, at), names[at].measure
+        age, measure = own_ages(ages, at), names[at].measure
         again = seen[age, labels, measure]
         seen[age, labels, measure] += 1
         groups.setdefault((age, labels), {})[measure, again] = at

@@ -12,7 +12,7 @@ from ._dates import readings
 from ._figures import is_missing, is_number
 from ._headings import Heading, heading
 from ._notes import quoted, row_list, some
-from ._sexes import ONE_SEX, is_both, sex_in
+from ._sexes import ONE_SEX, is_both, is_total, sex_in
 from ._table import Table
 from ._units import is_only_a_unit, unit_in
 from ._words import PLACE, RURAL, URBAN, fold, key, phrase, unmarked
@@ -64,7 +64,7 @@ def _labels(table: Table, texts: dict[int, str]) -> dict[str, list[str]]:
     depth = next(n for n in count(1) if min(texts) + n not in texts) if table.stacked else 1
     above = [_AREA.sub("", title).strip() for title in table.titles[-depth:]]
     # One sex alone among the headings is a place, as Man is in Côte d'Ivoire.
-    by_sex = not any(name.sex or name.role == "sex" for name in table.headings) and (
+    by_sex = not table.has_sexes and (
         len({_sex(text) for text in (*texts.values(), *above)} - {None}) > 1
         or all(_sex(text) or is_both(text) or not text for text in texts.values())
     )
@@ -176,7 +176,7 @@ def _totals(table: Table, stub: int, alone: dict[int, str]) -> dict[int, str]:
 
 def _mixed_column(table: Table) -> int | None:
     """With ages across: a column that has each place's name, and then its males and females."""
-    if any(name.sex or name.role == "sex" for name in table.headings):
+    if table.has_sexes:
         return None
     for column in table.columns("place"):
         if len(ONE_SEX.intersection(key(cell) for cell in table.values(column) if len(cell) > 2)) > 1:
@@ -193,18 +193,14 @@ def _sex(text: str) -> str | None:
 def _meaning(table: Table, text: str, by_sex: bool) -> dict[str, str]:
     """What a heading says, by kind: "Nairobi, males" says two things, and "Age group" nothing."""
     name = heading(text)
-    if not text or is_both(text) or str(age_or_none(text)) == "total" or name.role in ("age", "sex"):
+    if not text or is_total(text) or name.role in ("age", "sex"):
         return {}
     if _CONTINUED.search(fold(text)):
         return {}
     found = {}
     if by_sex and (sex := _sex(text)):
         found["sex"] = sex
-    if (
-        name.year
-        and not _TABLE_NUMBER.sub("", name.label)
-        and not any(other.year or other.role in ("date", "year") for other in table.headings)
-    ):
+    if name.year and not _TABLE_NUMBER.sub("", name.label) and not table.has_dates:
         found["year"] = name.year
     label = _TABLE_NUMBER.sub("", name.label) if found else text
     if label:

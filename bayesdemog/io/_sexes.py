@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ..core.errors import InputError
 from ..core.population import Sex
+from ._ages import age_or_none
 from ._notes import quoted
 from ._words import BOTH_SEXES, FEMALE, HOMBRES, MALE, PEOPLE, TOTAL, fold, key
 
@@ -14,6 +15,11 @@ _BOTH = TOTAL | PEOPLE | {total + people for total in TOTAL for people in PEOPLE
 
 def is_both(cell: str) -> bool:
     return key(cell) in _BOTH or BOTH_SEXES.fullmatch(fold(cell).rstrip(":")) is not None
+
+
+def is_total(cell: str) -> bool:
+    """Whether a label stands for both sexes or for all ages."""
+    return is_both(cell) or str(age_or_none(cell)) == "total"
 
 
 def is_sex(cell: str) -> bool:

@@ -1,6 +1,6 @@
 """A table of text cells that knows what its columns are, and where each row came from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -102,6 +102,18 @@ class Table:
         """Some of the rows. Messages about them add `label` to the id."""
         part = ", ".join(filter(None, (self.part, label))) or None
         return replace(self, rows=rows, part=part, whole=self.whole or self)
+
+    def where(self, column: int, cells: Container[str]) -> "Table":
+        return self.only([row for row in self.rows if row.cells[column] in cells])
+
+    @property
+    def has_sexes(self) -> bool:
+        """Whether a column, or the name of one, gives the sex."""
+        return any(heading.sex or heading.role == "sex" for heading in self.headings)
+
+    @property
+    def has_dates(self) -> bool:
+        return any(heading.year or heading.role in ("date", "year") for heading in self.headings)
 
     def columns(self, *roles: str | None) -> list[int]:
         return [at for at, heading in enumerate(self.headings) if heading.role in roles]

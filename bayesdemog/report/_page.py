@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ class Run:
     command: str | None = None
     files: Sequence[str] = ()
     notes: Sequence[str] = ()
-    failures: Mapping[str, str] = field(default_factory=dict)
+    failures: Sequence[str] = ()
 
 
 def write_report(
