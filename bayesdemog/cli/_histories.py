@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
 from ..bayes._inputs import whole_number
 from ..core import InputError
-from ..forecast import Backtest, History, backtesting
+from ..forecast import Backtest, History, WorldParameters, backtesting
 from ..forecast._refit import fit_quietly
 from ..forecast.world import shipped
 from ..indirect._display import aligned, wrapped
@@ -28,6 +28,8 @@ from ._outputs import check_paths, for_the_report, write_table, write_tables
 if TYPE_CHECKING:
     import pandas as pd
 
+# By name: the history up to the origin, and the whole of it.
+Chosen: TypeAlias = Mapping[str, tuple[History, History]]
 # The options of `estimate` that serve a history too.
 _SHARED = ("place", "jobs", "draws", "seed", "csv", "report")
 
@@ -71,21 +73,6 @@ def _check(given: Fitting, past: Past, wanted: Wanted) -> None:
     whole_number(given.seed, 0, "--seed")
 
 
-def _tables_in(folder: str) -> list[str]:
-    """Those that may be inputs. What an earlier run wrote there is not."""
-
-    def is_input(path: Path) -> bool:
-        with path.open("rb") as file:
-            return not file.read(20).startswith((b"id,year,", b"id,trajectory,", b"quantity,year,"))
-
-    files = sorted(Path(folder).expanduser().glob("*"))
-    return [
-        str(path)
-        for path in files
-        if path.is_file() and path.suffix not in (".html", ".npz") and is_input(path)
-    ]
-
-
 def _picked(found: Mapping[str, History | InputError], places: list[str] | None, folder: str) -> list[str]:
     names = {code: one.name if isinstance(one, History) else "" for code, one in found.items()}
     chosen = []
@@ -113,20 +100,23 @@ def _one(
     except InputError as error:
         return InputError(f"{start.name or name}: {error}")
     assert outlook.forecast is not None
-    scored = wanted.scenario is None and whole.years[-1] > start.years[-1] <= outlook.forecast.years[-1] - 5
-    return outlook if keep else outlook.light(), backtesting.outcomes(
-        name, outlook.forecast, whole
-    ) if scored else None
+    scored = _can_be_scored(start, whole, wanted)
+    rows = backtesting.outcomes(name, outlook.forecast, whole) if scored else None
+    return outlook if keep else outlook.light(), rows
+
+
+def _can_be_scored(start: History, whole: History, wanted: Wanted) -> bool:
+    assert wanted.to is not None
+    return wanted.scenario is None and whole.years[-1] > start.years[-1] <= wanted.to - 5
 
 
 def run(given: Fitting, past: Past, wanted: Wanted) -> None:
     assert past.history is not None
-    assert wanted.to is not None
     _check(given, past, wanted)
     origin = None if past.origin is None else _outlooks.year(past.origin, "--from")
     with _inputs.notes_kept() as notes:
-        found = read_each_history(past.history, origin)
-    inputs = [*_tables_in(past.history), *wanted.files]
+        found, tables = read_each_history(past.history, origin)
+    inputs = [*tables, *wanted.files]
     paths = {
         "--csv": given.csv,
         "--report": given.report,
@@ -134,78 +124,31 @@ def run(given: Fitting, past: Past, wanted: Wanted) -> None:
         "--scores": past.scores,
     }
     check_paths(paths | wanted.further, inputs)
+    sound = {
+        name: (one.until(one.years[-1] if origin is None else origin), one)
+        for name, one in found.items()
+        if isinstance(one, History)
+    }
     names = _picked(found, given.place, past.history)
-    sound = {name: one for name, one in found.items() if isinstance(one, History)}
-    starts = {name: one.until(one.years[-1] if origin is None else origin) for name, one in sound.items()}
+    chosen = {name: sound[name] for name in names if name in sound}
     failures = [str(found[name]) for name in names if name not in sound]
-    names = [name for name in names if name in sound]
-    for text in failures[: None if names else 3]:
-        _screen.tell("Error", text)
-    if not names:
-        if len(failures) > 3:
-            _screen.tell("Error", f"None of the {len(failures):,} histories can be used.")
-        raise typer.Exit(2)
-
-    # A refit takes minutes, so what can be refused is refused first.
-    trial = replace(wanted, further={})
-    trial.outlook(names[0], starts[names[0]], 10, given.seed)
-    if past.scores and not any(
-        sound[name].years[-1] > starts[name].years[-1] <= wanted.to - 5 for name in names
-    ):
-        raise InputError("--scores needs a history that runs on after the start. Give an earlier --from.")
+    _refuse_early(chosen, failures, given, past, wanted)
     for text in _screen.condensed(notes):
         _screen.tell("Note", text)
     if past.refit:
-        if lacking := len(found) - len(sound):
-            _screen.tell("Warning", f"{lacking:,} histories have faults, and are left out of the refit.")
-        wanted = replace(wanted, world=fit_quietly(list(starts.values()), given.seed))
-        _screen.tell("Note", f"{wanted.world}.")
-        if wanted.world and past.save_world:
-            wanted.world.save(past.save_world)
+        world = _refit(
+            [start for start, _ in sound.values()], len(found) - len(sound), given.seed, past.save_world
+        )
+        wanted = replace(wanted, world=world)
 
-    outlooks, tables, quiet = list[Outlook](), [], given.csv == "-"
-    for outcome in _each({name: (starts[name], sound[name]) for name in names}, wanted, given):
-        if isinstance(outcome, InputError):
-            failures.append(str(outcome))
-            _screen.tell("Error", str(outcome))
-            continue
-        if not quiet:
-            _outlooks.show(
-                outcome[0], True, len(names) <= _screen.MOST_IN_FULL, max(map(len, names)), not outlooks
-            )
-        outlooks.append(outcome[0])
-        tables += [] if outcome[1] is None else [outcome[1]]
-
-    world, said = wanted.world or shipped(), [text for one in outlooks for text in one.warnings]
-    backtest = Backtest(tables, world) if tables else None
-    seen = backtesting.seen_already(world, min(starts[name].years[-1] for name in names)) if backtest else []
-    for text in dict.fromkeys([*said, *seen]):
-        _screen.tell("Warning", text)
-    if backtest and not quiet:
-        title, table = _outlook.scores(backtest)
-        _screen.show("\n".join(["", *wrapped([title]), "", *aligned(table)]))
+    outlooks, backtest = _forecast(chosen, wanted, given, failures)
     if outlooks:
         write_tables(outlooks, given.csv, wanted.further)
     if backtest and past.scores:
         write_table(backtest.summary(), past.scores)
     if outlooks and given.report:
-        typed = {
-            "history": Path(past.history).name,
-            "from": past.origin,
-            "refit": past.refit or None,
-            **wanted.typed,
-        }
-        command = _inputs.command_line(
-            ["forecast"], typed | {name: getattr(given, name) for name in ("place", "draws", "seed")}
-        )
-        told = for_the_report(Run(command, inputs, failures=failures), notes)
-        write_forecast_page(
-            [replace(one, warnings=(*one.warnings, *seen)) for one in outlooks],
-            backtest,
-            given.report,
-            None,
-            told,
-        )
+        told = for_the_report(Run(_command(given, past, wanted), inputs, failures=failures), notes)
+        write_forecast_page(outlooks, backtest, given.report, None, told)
     if failures:
         _screen.tell(
             "Error", f"{len(failures):,} of {len(failures) + len(outlooks):,} populations have no result."
@@ -213,8 +156,66 @@ def run(given: Fitting, past: Past, wanted: Wanted) -> None:
         raise typer.Exit(1 if outlooks else 2)
 
 
+def _refuse_early(chosen: Chosen, failures: list[str], given: Fitting, past: Past, wanted: Wanted) -> None:
+    """A refit takes minutes, so what can be refused is refused first."""
+    for text in failures[: None if chosen else 3]:
+        _screen.tell("Error", text)
+    if not chosen:
+        if len(failures) > 3:
+            _screen.tell("Error", f"None of the {len(failures):,} histories can be used.")
+        raise typer.Exit(2)
+    name = next(iter(chosen))
+    replace(wanted, further={}).outlook(name, chosen[name][0], 10, given.seed)
+    if past.scores and not any(_can_be_scored(*both, wanted) for both in chosen.values()):
+        raise InputError("--scores needs a history that runs on after the start. Give an earlier --from.")
+
+
+def _refit(histories: list[History], faulty: int, seed: int, path: str | None) -> WorldParameters:
+    if faulty:
+        _screen.tell("Warning", f"{faulty:,} histories have faults, and are left out of the refit.")
+    world = fit_quietly(histories, seed)
+    _screen.tell("Note", f"{world}.")
+    if path:
+        world.save(path)
+    return world
+
+
+def _forecast(
+    chosen: Chosen, wanted: Wanted, given: Fitting, failures: list[str]
+) -> tuple[list[Outlook], Backtest | None]:
+    """Shows each as it comes, and then the scores. Adds to `failures`."""
+    outlooks, tables, quiet = list[Outlook](), [], given.csv == "-"
+    for outcome in _each(chosen, wanted, given):
+        if isinstance(outcome, InputError):
+            failures.append(str(outcome))
+            _screen.tell("Error", str(outcome))
+            continue
+        if not quiet:
+            in_full = len(chosen) <= _screen.MOST_IN_FULL
+            _outlooks.show(outcome[0], True, in_full, max(map(len, chosen)), not outlooks)
+        outlooks.append(outcome[0])
+        tables += [] if outcome[1] is None else [outcome[1]]
+
+    world, origin = wanted.world or shipped(), min(start.years[-1] for start, _ in chosen.values())
+    backtest = Backtest(tables, world) if tables else None
+    seen = backtesting.seen_already(world, origin) if backtest else []
+    outlooks = [replace(one, warnings=(*one.warnings, *seen)) for one in outlooks]
+    for text in dict.fromkeys(text for one in outlooks for text in one.warnings):
+        _screen.tell("Warning", text)
+    if backtest and not quiet:
+        title, table = _outlook.scores(backtest)
+        _screen.show("\n".join(["", *wrapped([title]), "", *aligned(table)]))
+    return outlooks, backtest
+
+
+def _command(given: Fitting, past: Past, wanted: Wanted) -> str:
+    typed = {"history": Path(past.history or "").name, "from": past.origin, "refit": past.refit or None}
+    shared = {name: getattr(given, name) for name in ("place", "draws", "seed")}
+    return _inputs.command_line(["forecast"], typed | wanted.typed | shared)
+
+
 def _each(
-    histories: Mapping[str, tuple[History, History]], wanted: Wanted, given: Fitting
+    histories: Chosen, wanted: Wanted, given: Fitting
 ) -> Iterator["tuple[Outlook, pd.DataFrame | None] | InputError"]:
     import joblib
 

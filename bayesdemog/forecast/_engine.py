@@ -10,7 +10,7 @@ from ..bayes._state import STEP
 from ..core import projection
 from ..core._arrays import Floats
 from ._patterns import Patterns
-from ._start import Start, at_all_ages, survival_ratios, without_migration
+from ._start import Start, at_all_ages, events, survival_ratios
 from .history import History
 
 # In years of life expectancy. The life table's own is what is reported.
@@ -40,17 +40,7 @@ def at_the_start(start: Start) -> Paths:
 
 def as_recorded(history: History) -> Paths:
     """One trajectory, at the end of each of its periods."""
-    (closed, births), people = without_migration(history), history.population
-    born = births.sum(axis=-1)
-    deaths, migrants = born + (people[:-1] - closed).sum(axis=(1, 2)), (people[1:] - closed).sum(axis=(1, 2))
-    paths = (
-        people[1:],
-        born / STEP,
-        deaths / STEP,
-        migrants / STEP,
-        history.tfr,
-        history._lived.sum(axis=-1),
-    )
+    paths = (history.population[1:], *events(history), history.tfr, history._lived.sum(axis=-1))
     return Paths(*(own[None] for own in paths))
 
 

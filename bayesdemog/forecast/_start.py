@@ -86,6 +86,14 @@ def without_migration(history: History) -> tuple[Floats, Floats]:
     return projection.step(history.population[:-1], *rates, 0, shares, STEP)
 
 
+def events(history: History) -> tuple[Floats, Floats, Floats]:
+    """The births, deaths and net migrants a year in each period."""
+    (closed, births), people = without_migration(history), history.population
+    born = births.sum(axis=-1)
+    deaths, migrants = born + (people[:-1] - closed).sum(axis=(1, 2)), (people[1:] - closed).sum(axis=(1, 2))
+    return born / STEP, deaths / STEP, migrants / STEP
+
+
 def _series(e0: Floats, tfr: Floats, migration: Floats) -> dict[str, Floats]:
     return {
         "e0": e0[..., 0],
@@ -96,16 +104,16 @@ def _series(e0: Floats, tfr: Floats, migration: Floats) -> dict[str, Floats]:
 
 
 def of_history(history: History) -> Start:
-    sizes, (closed, births) = history.population[1:].sum(axis=(1, 2)), without_migration(history)
-    migration, born = np.log(sizes / closed.sum(axis=(1, 2))), births.sum(axis=-1)
+    sizes, (births, deaths, migrants) = history.population[1:].sum(axis=(1, 2)), events(history)
+    migration = -np.log1p(-STEP * migrants / sizes)
     return Start(
         history.years[-1],
         history.population[-1:],
         history.mx[-1:],
         history.fertility[-1:],
         history.sex_ratio_at_birth[-1:],
-        born[-1:] / STEP,
-        (born + (history.population[:-1] - closed).sum(axis=(1, 2)))[-1:] / STEP,
+        births[-1:],
+        deaths[-1:],
         _series(history._lived.sum(axis=-1)[None], history.tfr[None], migration[None]),
         sizes[None],
         recorded=True,

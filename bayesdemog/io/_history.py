@@ -25,7 +25,7 @@ def read_history(folder: str | os.PathLike[str], *, year: float | None = None) -
     apart. Later dates are kept as far as they are sound, and no fault in them affects the rest.
     """
     found = {}
-    for code, own in read_each_history(folder, year).items():
+    for code, own in read_each_history(folder, year)[0].items():
         if isinstance(own, InputError):
             raise own
         found[code] = own
@@ -34,8 +34,11 @@ def read_history(folder: str | os.PathLike[str], *, year: float | None = None) -
 
 def read_each_history(
     folder: str | os.PathLike[str], year: float | None = None
-) -> dict[str, History | InputError]:
-    """As `read_history`, with an error in the place of each bad country. A fault of a whole file raises."""
+) -> tuple[dict[str, History | InputError], list[str]]:
+    """As `read_history`, with an error in the place of each bad country; and the files that were read.
+
+    A fault of a whole file raises.
+    """
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"A history is read from the path of a folder, not from {type(folder).__name__}.")
     if year is not None and not (isinstance(year, Real) and isfinite(year)):
@@ -60,7 +63,7 @@ def read_each_history(
             for text in country.notes:
                 notes.setdefault(text, []).append(country)
     _tell(notes, sum(isinstance(own, History) for own in found.values()))
-    return found
+    return found, tables.paths
 
 
 def _places(folder: Folder, year: float) -> list[Place]:

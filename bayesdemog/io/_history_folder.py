@@ -59,6 +59,8 @@ class Folder:
     layouts: dict[Layout, float] = field(default_factory=dict)
     # The last year that is no projection.
     last: float = float("inf")
+    # The files that hold those tables.
+    paths: list[str] = field(default_factory=list)
 
     def holding(self, quantity: str) -> list[Layout]:
         return [own for own in self.layouts if any(column.quantity == quantity for column in own.numbers)]
@@ -138,6 +140,7 @@ def _read_file(folder: Folder, path: Path, kind: str | None) -> None:
                 _Reader(folder, layout).read(chain(below, sheet.rows))
     if errors and len(folder.layouts) == before:
         raise errors[0]
+    folder.paths += [str(path)] * (len(folder.layouts) > before)
     for fault in errors:
         note(f"{fault} The sheet was left out.")
 

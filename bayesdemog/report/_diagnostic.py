@@ -9,7 +9,7 @@ import numpy as np
 from ..core import InputError
 from ..indirect import IndirectEstimate
 from ..indirect._display import QUANTITIES, named
-from ._drawing import COLOURS, GREY, SIZE, bands, or_new, people, whiskers
+from ._drawing import COLOURS, GREY, SIZE, bands, legend_above, or_new, people, whiskers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -268,12 +268,5 @@ def plot_diagnostic(result: IndirectEstimate, ax: "Axes | None" = None) -> "Axes
     ax = or_new(ax, SIZE)
     PLOTS[result.method].draw(result, ax)
     if len(ax.get_legend_handles_labels()[0]) > 1 or result.method == "growth":
-        ax.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1),
-            ncols=3,
-            frameon=False,
-            fontsize="small",
-            handletextpad=0.4,
-        )
+        legend_above(ax)
     return ax

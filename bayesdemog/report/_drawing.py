@@ -2,7 +2,7 @@
 
 import base64
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +50,27 @@ def whiskers(
         )
     style: dict[str, Any] = {"color": colour, "markerfacecolor": "white", "markersize": size, "zorder": 4}
     ax.plot(*((at, limits["estimate"]) if upright else (limits["estimate"], at)), "o", label=label, **style)
+
+
+def legend_above(ax: "Axes", columns: int = 3, size: str | float = "small") -> None:
+    """For a plot that leaves no corner free."""
+    spacing: dict[str, Any] = {"columnspacing": 0.7, "handletextpad": 0.3, "handlelength": 1.1}
+    ax.legend(
+        loc="lower center", bbox_to_anchor=(0.46, 1), ncols=columns, frameon=False, fontsize=size, **spacing
+    )
+
+
+def as_pyramid(ax: "Axes", labels: Sequence[str], every: int = 1, mirrored: bool = True) -> None:
+    """Axes and legend, for bars of people at the heights 0, 1, 2, ..."""
+    if mirrored:
+        widest = max(map(abs, ax.get_xlim()))
+        ax.set_xlim(-widest, widest)
+        ax.axvline(0, color="white", lw=1.5)
+    ax.set_yticks(range(0, len(labels), every), labels[::every], fontsize="small")
+    ax.xaxis.set_major_formatter(people)
+    ax.locator_params(axis="x", nbins=6)
+    ax.set(xlabel="People", ylabel="Age")
+    legend_above(ax)
 
 
 def picture(draw: Callable[..., object], size: tuple[float, float] = SIZE) -> str:

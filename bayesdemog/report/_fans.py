@@ -12,7 +12,7 @@ from ..forecast._display import year_text
 from ..forecast._plan import SOURCES
 from ..forecast._quantities import COUNTS, QUANTITIES, recorded
 from ..forecast.history import AGES
-from ._drawing import COLOURS, GREY, SIZE, bands, or_new, people, whiskers
+from ._drawing import COLOURS, GREY, SIZE, as_pyramid, bands, legend_above, or_new, people, whiskers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,22 +63,7 @@ def plot_future_pyramid(forecast: Forecast, ax: "Axes | None" = None, year: floa
         ax.barh(rows, side * first, 0.86, color=GREY, label=label if side < 0 else "_")
         limits = forecast._limits(side * forecast.people[:, forecast._at(year), SEXES.index(sex)])
         whiskers(ax, rows, limits, COLOURS[sex], f"{sex.title()}s, {date}")
-    widest = max(map(abs, ax.get_xlim()))
-    ax.set(xlim=(-widest, widest), xlabel="People", ylabel="Age")
-    ax.axvline(0, color="white", lw=1.5)
-    ax.set_yticks(rows[::2], AGES.labels[::2], fontsize="small")
-    ax.xaxis.set_major_formatter(people)
-    ax.locator_params(axis="x", nbins=6)
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.45, 1),
-        ncols=3,
-        frameon=False,
-        fontsize="small",
-        columnspacing=0.8,
-        handletextpad=0.2,
-        handlelength=1.2,
-    )
+    as_pyramid(ax, AGES.labels, every=2)
     return ax
 
 
@@ -94,14 +79,5 @@ def plot_variance_split(forecast: Forecast, ax: "Axes | None" = None, quantity: 
         ax.bar(years, own, -widths, top - own, align="edge", color=colour, label=source.title())
     ax.set(xlabel="Year", ylabel=f"{QUANTITIES[quantity].label}: share of variance (%)", ylim=(0, 100))
     ax.locator_params(axis="x", nbins=7, integer=True, steps=[1, 2, 2.5, 5, 10])
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.45, 1),
-        ncols=5,
-        frameon=False,
-        fontsize=8,
-        columnspacing=0.7,
-        handletextpad=0.3,
-        handlelength=0.9,
-    )
+    legend_above(ax, len(SOURCES), 8)
     return ax

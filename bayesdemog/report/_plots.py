@@ -15,7 +15,7 @@ from ..core._intervals import COLUMNS, median_and_limits
 from ..core._shown import SHOWN, Shown
 from ..core.population import SEXES
 from ..io._saved import checked_fits
-from ._drawing import COLOURS, GREY, SIZE, bands, or_new, people, whiskers
+from ._drawing import COLOURS, GREY, SIZE, as_pyramid, bands, or_new, people, whiskers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,24 +57,9 @@ def plot_pyramid(fit: Fit, ax: "Axes | None" = None) -> "Axes":
             label = "_"
         fitted = fit.population(sex).regroup(counts.ages).counts * scale
         whiskers(ax, rows, median_and_limits(fitted), COLOURS[sex], name)
-    if counts.sexes != ("both",):
-        widest = max(map(abs, ax.get_xlim()))
-        ax.set_xlim(-widest, widest)
-        ax.axvline(0, color="white", lw=1.5)
-    ax.set_yticks(rows, counts.ages.labels, fontsize="small")
-    ax.xaxis.set_major_formatter(people)
-    ax.locator_params(axis="x", nbins=6)
-    ax.set(xlabel="People" if (per_group == 1).all() else "People in each five years of age", ylabel="Age")
-    # Above the plot, since an old population leaves no corner free.
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1),
-        ncols=3,
-        frameon=False,
-        fontsize="small",
-        columnspacing=1,
-        handletextpad=0.3,
-    )
+    as_pyramid(ax, counts.ages.labels, mirrored=counts.sexes != ("both",))
+    if (per_group != 1).any():
+        ax.set_xlabel("People in each five years of age")
     return ax
 
 

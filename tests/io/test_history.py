@@ -175,7 +175,7 @@ def test_a_fault_costs_only_its_country_and_the_years_from_it_on(folder, name, s
     path = folder(tables)
     with pytest.raises(InputError, match=rf"{name}.csv, country 8 \(Béland\).*{message}"):
         read_history(path)
-    each = read_each_history(path)
+    each, _ = read_each_history(path)
     assert isinstance(each["8"], InputError)
     assert_as_made(each["4"])
 
