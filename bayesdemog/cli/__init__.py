@@ -99,6 +99,8 @@ def main() -> None:
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning)  # joblib counts those that were cancelled
+    # ArviZ 0.23 announces version 1 once a day, when PyMC imports it.
+    warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
     try:
         _app(prog_name="bayesdemog")
     except InputError as error:
