@@ -37,7 +37,7 @@ def survival(d):
 
 
 def projected(d):
-    _, table, maternity = regime(d)
+    maternity = regime(d)[2]
     start = women(d).counts[..., None, :]
     return projection.cohort_component(start, survival(d)[..., None, None, :], maternity[..., None, :])
 
