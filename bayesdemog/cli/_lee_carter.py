@@ -89,7 +89,9 @@ def _of_sex(series: DeathSeries, sex: str | None) -> DeathSeries:
         return series
     if sex == "both" and len(died) == 2:
         # Where nobody of one sex is alive, its deaths may be blank.
-        total = np.sum([np.where(lived[own] == 0, 0, died[own]) for own in died], axis=0)
+        total = np.sum(
+            [np.where(np.isnan(died[own]) & (lived[own] == 0), 0, died[own]) for own in died], axis=0
+        )
         return series._replace(deaths=total, exposure=np.sum(list(lived.values()), axis=0))
     if sex not in died:
         raise InputError(f"The deaths are of {who(died)} alone. Leave out --sex.")

@@ -124,7 +124,7 @@ def _with_measure(table: Table, captions: Sequence[str]) -> Table:
             ]
         ):
             raise table.error(table.header, f"by {quoted(shares[0])}, these are shares. Give the rates.")
-    if measure == "exposure":
+    if measure == "exposure" and subject.measures[0] != "exposure":  # unless person-years are what is wanted
         table.note("the exposures, in person-years, were taken as the population.")
     return table.with_headings({at: replace(table.headings[at], measure=measure) for at in nameless})
 

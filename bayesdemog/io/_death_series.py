@@ -1,8 +1,8 @@
 """Deaths and exposure by year and age, in one file or in two."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple, Unpack
 
 import numpy as np
@@ -19,7 +19,7 @@ from ._dates import Date, parse_date
 from ._figures import DASHES, is_missing
 from ._grid import row_at
 from ._headings import words
-from ._notes import InputNote, note, some
+from ._notes import note, some
 from ._numbers import decimal_mark
 from ._picking import several, varied_places
 from ._populations import narrowed
@@ -94,11 +94,11 @@ def read_series(
         raise InputError("A series takes its years from the file. Pick among them with `since` and `until`.")
     of_deaths = read_table(source, Choice.of(_DEATHS, None, options))
     if exposure is not None:
-        of_people = _exposure_table(
+        of_people = read_table(
             exposure, Choice.of(replace(_EXPOSURE, prefix="exposure:"), None, exposure_options)
         )
     elif any(heading.measure in _EXPOSURE.measures for heading in of_deaths.headings):
-        of_people = _exposure_table(source, Choice.of(_EXPOSURE, None, options))
+        of_people = read_table(source, Choice.of(_EXPOSURE, None, options))
     else:
         raise of_deaths.error(
             of_deaths.header,
@@ -124,6 +124,13 @@ def read_series(
             f"{date} is not as long a period as {dates[len(dates) // 2]}. Remove its rows, or leave it "
             "out with --since or --from (in Python, since= or until=).",
         )
+    for earlier, date in pairwise(dates):
+        if date.value - earlier.value < date.years - 0.5:
+            raise of_deaths.error(
+                died[date].row,
+                f"{date} overlaps {earlier}, so the same deaths would count more than once. Give single "
+                "years, or keep only periods that do not overlap.",
+            )
     tables = [
         (table, found[date]) for table, found in ((of_deaths, died), (of_people, lived)) for date in dates
     ]
@@ -148,13 +155,6 @@ def read_series(
     return DeathSeries(
         counts(died, _times(of_deaths, length)), counts(lived, _times(of_people, length)), ages, years
     )
-
-
-def _exposure_table(source: Source, choice: Choice) -> Table:
-    with warnings.catch_warnings():
-        # That is worth telling of a census, but here person-years are what is wanted.
-        warnings.filterwarnings("ignore", ".*were taken as the population", InputNote)
-        return read_table(source, choice)
 
 
 def _times(table: Table, length: int) -> int:

@@ -25,9 +25,7 @@ def command(run):
 
 def test_two_sexes(command):
     done = command("town.csv --to 2030 --csv out.csv", town=SEXED)
-    assert done.status == 0
-    # On this short series Pareto k is near its limit, and passes it with some versions of the libraries.
-    assert all("Pareto k" in line for line in done.err.splitlines())
+    assert (done.status, done.err) == (0, "")
     assert max(map(len, done.out.splitlines())) <= 80
     assert " ".join(done.table) == "id year quantity estimate lower80 upper80 lower95 upper95 sex age"
     last = done.table.query("id == 'town' and year == 2030").set_index("quantity")["estimate"]
@@ -71,6 +69,7 @@ def test_two_files_give_what_one_does(command):
         ("--to 2030", ROWS.drop(index=19), "ages start at 1 here"),
         ("--to 2030", SEXED[:-19], "Give every year the same sexes"),
         ("--to 2030", pd.concat([ROWS, ROWS[5:6]]), "also in row 7"),
+        ("--to 2030", ROWS.assign(year=[f"{year}-{year + 2}" for year in ROWS["year"]]), "overlaps 2012"),
         ("--to 2030", ROWS.replace({"deaths": {0: -9}}), "negative"),
         ("--to 2030", pd.concat([ROWS.assign(country="A"), ROWS.assign(country="B")]), "--place A"),
     ],

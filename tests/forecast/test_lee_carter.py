@@ -9,7 +9,7 @@ from made_up_deaths import ABRIDGED, made_up
 from scipy.optimize import approx_fprime
 
 from bayesdemog import FitWarning, InputError
-from bayesdemog.forecast._lee_carter import _laplace, _sampling, lee_carter
+from bayesdemog.forecast._lee_carter import _laplace, _proposal, _sampling, lee_carter
 
 pytestmark = pytest.mark.filterwarnings("error::bayesdemog.FitWarning")
 
@@ -173,9 +173,23 @@ def test_a_crisis_is_told():
         fitted(deaths * np.where(rest[2] == 2019, 1.2, 1)[:, None], *rest)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_few_deaths_pass_the_checks(seed):
+    assert "FAILED" not in repr(fitted(*made_up(3000).data, seed=seed))
+
+
+def test_the_skewed_proposal_draws_from_its_own_density():
+    axes, widths = np.array([[2, 0.4], [0.4, 1.5]]), np.array([[2, 1], [0.8, 2]])
+    proposal = _proposal.Proposal(np.array([0.5, 0]), axes, widths, 0)
+    raw = proposal.draws(50_000, np.random.default_rng(1))
+    weights = np.exp(-(raw**2).sum(axis=1) / 2 - proposal.log_density(raw)) / (2 * np.pi)
+    assert weights.mean() == pytest.approx(1, abs=0.02)
+    assert weights @ raw**2 / len(raw) == pytest.approx([1, 1], abs=0.03)
+
+
 def test_failed_checks_are_told(monkeypatch):
     monkeypatch.setattr(_sampling, "_PROPOSALS", (100,))
-    monkeypatch.setattr(_sampling, "_spread", lambda _, centre: 30 * np.eye(len(centre)))
+    monkeypatch.setattr(_proposal, "_axes", lambda _, centre: 12 * np.eye(len(centre)))
     with pytest.warns(FitWarning, match="failed its checks .only . effective"):
         assert "FAILED" in repr(fitted(*TOWN.data))
 
