@@ -64,7 +64,10 @@ def intrinsic_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
 def _lotka_root(table: LifeTable, net: Floats) -> Floats:
     bearing = np.flatnonzero(net.any(axis=tuple(range(net.ndim - 1))))
     groups = slice(bearing[0], bearing[-1] + 1) if bearing.size else slice(None)
-    ages, net = group_ages(table)[..., groups], net[..., groups]
+    return _root_at_ages(group_ages(table)[..., groups], net[..., groups])
+
+
+def _root_at_ages(ages: Floats, net: Floats) -> Floats:
     # An open group with few deaths can stand at an age that would overflow.
     ages = np.where(net > 0, ages, 0)
 
@@ -114,14 +117,19 @@ def _reproductive_value(table: LifeTable, net: Floats, growth: Floats) -> Floats
     return to_come / np.where(to_come > 0, alive, 1)
 
 
+def _group_value(table: LifeTable, births: Floats, growth: Floats) -> Floats:
+    """The mean reproductive value in each group, from the discounted `births` (eq. 8.1.7)."""
+    # Women are on average halfway through their group, so half of its births are still to come.
+    to_come = np.append(table.ages.widths, 0) * (sum_above(births) - births / 2)
+    return to_come / np.where(to_come > 0, people_per_birth(table, growth), 1)
+
+
 def _ultimate_births(women: Population, table: LifeTable, net: Floats, growth: Floats) -> Floats:
     """Today's annual births on the exponential path that the population settles on (eqs. 8.1.4, 8.6.2)."""
     if women.ages != table.ages:
         raise InputError(f"The population has {women.ages} and the table {table.ages}. Regroup one of them.")
     births = _discounted(table, net, growth)
-    # Women are on average halfway through their group, so half of its births are still to come.
-    to_come = np.append(table.ages.widths, 0) * (sum_above(births) - births / 2)
-    value = to_come / np.where(to_come > 0, people_per_birth(table, growth), 1)
+    value = _group_value(table, births, growth)
     return (women.counts * value).sum(axis=-1) / (births * group_ages(table)).sum(axis=-1)
 
 
