@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import AgeGroups, InputError, LifeTable, stable
+from ..core import AgeGroups, InputError, LifeTable
 from ..core._arrays import Floats, between, floats, one_of
 from ..core._roots import solve
 from ..core.ages import refuse
 from ..core.stable.structure import group_ages
-from ..indirect._comparison import AgeRange, checked_range
+from ..indirect._comparison import AgeRange, checked_range, common_shape
 
 
 def change_by_age(change: ArrayLike, base: Floats, ages: AgeGroups, name: str) -> Floats:
@@ -106,19 +106,38 @@ def drift_correction(
     added: ArrayLike = 0.0,
     share: ArrayLike = 0.0,
     of: Literal["births", "person-years"] | int = "births",
+    older: AgeRange | int | None = None,
+    cohort: Literal["older", "midway"] = "older",
+    linear: bool = True,
 ) -> Floats:
     """What to add to the growth from two ages, if each year's cohort has other death rates than the last.
 
     They rise by `added` (eqs. 14.1.2-4) and by a `share` (14.2.2, 14.2.8-9); both are negative in a decline.
-    `table` is the older cohort's. The result is for the growth `of` births, of a cohort's person-years, or of
-    those who reach an exact age.
+    The result is for the growth `of` births, of a cohort's person-years, or of those who reach an exact age.
+
+    `table` is that of the older `cohort`, or of the one midway between the two (14.2.3). If not `linear`,
+    person-years take the whole ratio of the two life expectancies (14.2.6). Both choices need `older`.
     """
+    one_of(cohort, ("older", "midway"), "cohort")
+    rise, part = floats(added, "added"), floats(share, "The share")
+    common_shape(table.shape, rise.shape, part.shape)
+    if older is None and (cohort == "midway" or not linear):
+        raise InputError("A midway cohort, and linear=False, need the `older` age as well. Give it.")
     x, at_x = _at(table, younger)
-    age: Floats | float
-    if of == "person-years":
-        age, at_age = stable.mean_age(table, 0), life_expectancy_response(table, table.mx) / table.e0
-    else:
+    y, at_y = (x + 1, at_x) if older is None else _at(table, older)
+    if x >= y:
+        raise InputError(f"The younger age, {x:g}, must be below the older, {y:g}.")
+    # The part of the years between the cohorts by which the older one precedes the table.
+    before = 0.5 if cohort == "midway" else 0.0
+    births = rise * (x + before * (y - x)) - part * (at_x + before * (at_y - at_x))
+    if of != "person-years":
         if isinstance(of, str):
             one_of(of, ("births", "person-years"), "Unless it is an age, `of`")
         age, at_age = _at(table, 0 if isinstance(of, str) else of)
-    return floats(added, "added") * (x - age) + floats(share, "The share") * (at_age - at_x)
+        return births - rise * age + part * at_age
+    by_share = survival_response(table, table.mx) / np.where(table.Lx > 0, table.Lx, 1)
+    yearly = part[..., None] * by_share - rise[..., None] * group_ages(table)
+    if linear:
+        return births + np.vecdot(table.Lx, yearly) / table.e0
+    later, earlier = (np.vecdot(table.Lx, np.exp((own - before) * (y - x) * yearly)) for own in (1, 0))
+    return births + np.log(later / earlier) / (y - x)

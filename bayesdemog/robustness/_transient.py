@@ -1,15 +1,15 @@
 """Populations that are not stable: Arthur (1981), sections 5-6, and Keyfitz and Caswell (2005), 14.3-4."""
 
 from dataclasses import dataclass
-from math import factorial
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import InputError, LifeTable, Population
-from ..core._arrays import Floats, between, floats, one_between, one_of
-from ..indirect._comparison import AgeRange, Comparison, checked_range, label
+from ..core._arrays import Floats, between, floats, one_between
+from ..core.unstable import translate as translate
+from ..indirect._comparison import AgeRange, Comparison, checked_range, common_shape, label
 from ..indirect._lines import _log_births, _midpoint
 
 
@@ -123,19 +123,21 @@ def birth_pulse_bias(table: LifeTable, size: ArrayLike) -> Floats:
 class QuasiStable:
     """Fertility at time t from the census is exp(k1 t + k2 t (t - A)) times today's, where A is a generation.
 
-    `growth` is the intrinsic rate of today's fertility, and not the natural increase.
+    `growth` is the intrinsic rate of today's fertility, and not the natural increase. `age_distribution`
+    is the fit's share of the whole population in each group of the fitted ages, to set against the census.
     """
 
     birth_rate: Floats
     growth: Floats
     k1: Floats
     k2: Floats
+    age_distribution: Floats
 
 
 def quasi_stable(
     population: Population,
     table: LifeTable,
-    mean_age: float,
+    mean_age: ArrayLike,
     ages: AgeRange = (5, 74),
     *,
     terms: Literal[0, 1, 2] = 2,
@@ -147,49 +149,19 @@ def quasi_stable(
     """
     if terms not in (0, 1, 2):
         raise InputError(f"terms is 0, 1 or 2, not {terms!r}.")
-    data, generation = Comparison(population, table), one_between(mean_age, 15, 50, "The mean age of mothers")
+    data, generation = Comparison(population, table), between(mean_age, 15, 50, "The mean age of mothers")
+    common_shape(data.shape, generation.shape)
     _midpoint(data, checked_range(ages))
     span = data.ages.span(*ages)
     groups = [(data.ages.starts[at], data.ages.starts[at + 1] - 1) for at in range(span.start, span.stop)]
     if len(groups) < terms + 2:
         raise InputError(f"Ages {label(ages)} make {len(groups)} groups, and this fit needs {terms + 2}.")
     age = np.array([_midpoint(data, own) for own in groups])
-    curves = [age**0, -age, age * (age - generation) / 2, -age * (age**2 - generation**2) / 3]
-    design = (np.array(curves).T / [1, 1, generation, generation])[:, : terms + 2]
-    fitted = np.stack([_log_births(data, own) for own in groups], axis=-1) @ np.linalg.pinv(design).T
+    mothers = generation[..., None]
+    bends = age * (age - mothers) / (2 * mothers), -age * (age**2 - mothers**2) / (3 * mothers)
+    design = np.stack(np.broadcast_arrays(1.0, -age, *bends), axis=-1)[..., : terms + 2]
+    observed = np.stack([_log_births(data, own) for own in groups], axis=-1)
+    fitted = np.vecdot(np.linalg.pinv(design), observed[..., None, :])
+    shares = data.population.shares[..., span] * np.exp(np.vecdot(design, fitted[..., None, :]) - observed)
     log_births, growth, k1, k2 = np.moveaxis(fitted @ np.eye(terms + 2, 4), -1, 0)
-    return QuasiStable(np.exp(log_births), growth, k1, k2)
-
-
-def translate(
-    rates: ArrayLike,
-    ages: ArrayLike,
-    about: float,
-    *,
-    width: float = 5,
-    to: Literal["cohort", "period"] = "cohort",
-    moment: int = 0,
-    order: int = 1,
-) -> Floats:
-    """Ryder's translation of period totals into those of cohorts, or back (K&C eqs. 14.4.3-5).
-
-    `rates` are (..., time, age): each age group's part of the total, in periods or in cohorts that are
-    `width` years apart. `ages` are the groups' middles. The result is (..., time), and pairs each period with
-    the cohort that is then aged `about`. A higher `moment` is taken about that age, and is not divided by the
-    total. `order` is the number of terms in the trend.
-    """
-    one_of(to, ("cohort", "period"), "to")
-    parts, apart = floats(rates, "The rates"), floats(ages, "ages") - one_between(about, 0, 120, "about")
-    if moment not in range(5) or order not in range(5):
-        raise InputError("The moment and the order are whole numbers from 0 to 4.")
-    if parts.ndim < 2 or parts.shape[-1:] != apart.shape or parts.shape[-2] <= order:
-        raise InputError(
-            f"The rates have shape {parts.shape}. Give them as (..., time, age), with {apart.size} ages and "
-            f"{order + 1} dates or more."
-        )
-    years = one_between(width, 0.01, 50, "The width of a step") * (1 if to == "cohort" else -1)
-    total = parts @ apart**moment
-    for term in range(1, order + 1):
-        parts = np.gradient(parts, years, axis=-2, edge_order=2 if parts.shape[-2] > 2 else 1)
-        total = total + parts @ apart ** (moment + term) / factorial(term)
-    return total
+    return QuasiStable(np.exp(log_births), growth, k1, k2, shares)
