@@ -5,7 +5,7 @@ from ._project import ForecastWarning, project
 from ._refit import fit_world
 from .backtesting import Backtest, backtest, quality
 from .history import History
-from .loss import BestEstimate, best_estimate
+from .loss import BestEstimate, best_estimate, expected_loss
 from .result import Forecast
 from .scenario import Scenario
 from .world import WorldParameters
@@ -21,6 +21,7 @@ __all__ = [
     "WorldParameters",
     "backtest",
     "best_estimate",
+    "expected_loss",
     "fit_world",
     "lee_carter",
     "project",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import InputError
-from ..core._arrays import Floats, floats
+from ..core._arrays import Floats, floats, one_between
 
 Loss: TypeAlias = Callable[[Any], Any] | tuple[float, float]
 _CANDIDATES = 201
@@ -25,6 +25,28 @@ def checked_costs(costs: object) -> Floats:
     return both
 
 
+def _outcomes(draws: ArrayLike) -> Floats:
+    outcomes = floats(draws, "The draws")
+    if outcomes.ndim != 1 or not outcomes.size:
+        raise InputError(f"Give the draws of one quantity at one date, and not the shape {outcomes.shape}.")
+    return outcomes
+
+
+def expected_loss(draws: ArrayLike, loss: Loss, estimate: float) -> float:
+    """The mean loss from planning on `estimate`. `draws` and `loss` are those of `best_estimate`."""
+    errors = one_between(estimate, -np.inf, np.inf, "The estimate") - _outcomes(draws)
+    if not callable(loss):
+        low, high = checked_costs(loss)
+        return float(np.maximum(-low * errors, high * errors).mean())
+    try:
+        losses = np.asarray(loss(errors), float)
+    except (TypeError, ValueError):  # it takes one error at a time
+        losses = np.array([loss(error) for error in errors], float)
+    if losses.shape != errors.shape or np.isnan(losses).any():
+        raise InputError("The loss function must give one number for each error.")
+    return float(losses.mean())
+
+
 def best_estimate(draws: ArrayLike, loss: Loss) -> BestEstimate:
     """The number within the range of the equally likely `draws` whose expected loss is least.
 
@@ -34,24 +56,15 @@ def best_estimate(draws: ArrayLike, loss: Loss) -> BestEstimate:
     """
     from scipy.optimize import minimize_scalar  # slow to import
 
-    outcomes = floats(draws, "The draws")
-    if outcomes.ndim != 1 or not outcomes.size:
-        raise InputError(f"Give the draws of one quantity at one date, and not the shape {outcomes.shape}.")
-    if not callable(loss):
-        low, high = checked_costs(loss)
-        best = np.quantile(outcomes, low / (low + high), method="inverted_cdf")
-        return BestEstimate(
-            float(best), float(np.maximum(low * (outcomes - best), high * (best - outcomes)).mean())
-        )
+    outcomes = _outcomes(draws)
 
     def expected(guess: float) -> float:
-        try:
-            losses = np.asarray(loss(guess - outcomes), float)
-        except (TypeError, ValueError):  # it takes one error at a time
-            losses = np.array([loss(error) for error in guess - outcomes], float)
-        if losses.shape != outcomes.shape or np.isnan(losses).any():
-            raise InputError("The loss function must give one number for each error.")
-        return float(losses.mean())
+        return expected_loss(outcomes, loss, guess)
+
+    if not callable(loss):
+        low, high = checked_costs(loss)
+        best = float(np.quantile(outcomes, low / (low + high), method="inverted_cdf"))
+        return BestEstimate(best, expected(best))
 
     # A loss need not be convex, so the whole range is tried first.
     guesses = np.unique(np.quantile(outcomes, np.linspace(0, 1, _CANDIDATES), method="inverted_cdf"))

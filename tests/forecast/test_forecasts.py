@@ -161,7 +161,9 @@ def test_the_loss_function_of_section_12_8_1():
     def loss(error):
         return np.interp(error, [-2e4, -1e4, 0, 1e4, 2e4], [2e6, 5e5, 0, 1e5, 2e5])
 
-    assert best_estimate([5e4, 6e4, 6e4, 7e4], loss) == (70_000, 100_000)
+    outcomes = [5e4, 6e4, 6e4, 7e4]
+    assert [bd.forecast.expected_loss(outcomes, loss, plan) for plan in (5e4, 6e4, 7e4)] == [75e4, 15e4, 10e4]
+    assert best_estimate(outcomes, loss) == (70_000, 100_000)
 
 
 def test_usual_losses_give_the_mean_and_quantiles(forecast):
