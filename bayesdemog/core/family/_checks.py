@@ -1,0 +1,70 @@
+"""Checks of the numbers that describe couples."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, between, floats
+from ..errors import InputError
+
+
+def together(**arrays: Floats) -> tuple[Floats, ...]:
+    """The arrays, broadcast to one shape."""
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
+        raise InputError(f"The shapes do not broadcast: {listed}. Give each the same draws.") from None
+
+
+def share(values: ArrayLike, name: str) -> Floats:
+    return between(values, 0, 1, f"{name}, a proportion,")
+
+
+def amount(values: ArrayLike, name: str) -> Floats:
+    return between(values, 0, np.inf, name)
+
+
+def positive(values: ArrayLike, name: str) -> Floats:
+    array = floats(values, name)
+    if (array <= 0).any():
+        raise InputError(f"{name} must be above 0, not {array.min():g}.")
+    return array
+
+
+def chance(values: ArrayLike, name: str) -> Floats:
+    """Above 0 and up to 1."""
+    return positive(share(values, name), name)
+
+
+def whole(values: ArrayLike, low: int, high: int, name: str) -> Floats:
+    array = between(values, low, high, name)
+    if (array % 1).any():
+        raise InputError(f"{name} must be a whole number, not {array[array % 1 > 0].flat[0]:g}.")
+    return array
+
+
+def one_whole(value: int, high: int, name: str) -> int:
+    array = whole(value, 1, high, name)
+    if array.ndim:
+        raise InputError(f"{name} must be one number, not {array.size}.")
+    return int(array)
+
+
+def series(array: Floats, name: str, each: str) -> Floats:
+    """`array`, which must have a last axis."""
+    if not array.ndim or not array.shape[-1]:
+        raise InputError(f"{name} needs a value for each {each}, on the last axis.")
+    return array
+
+
+def as_shares(weights: ArrayLike, name: str, each: str) -> Floats:
+    """Counts or shares, over their total on the last axis."""
+    array = series(amount(weights, name), name, each)
+    total = array.sum(axis=-1, keepdims=True)
+    if (total == 0).any():
+        raise InputError(f"{name} is zero throughout. Give a count or a share for each {each}.")
+    return array / total
+
+
+def share_of_girls(sex_ratio: ArrayLike) -> Floats:
+    return 1 / (1 + between(sex_ratio, 0.5, 2, "sex_ratio, in boys per girl,"))
