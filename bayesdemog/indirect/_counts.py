@@ -1,5 +1,6 @@
 """Censuses and deaths on one grid of five-year groups."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..core import AgeGroups, Census, Deaths, InputError, Migration
 from ..core._arrays import Floats
 from ..core.ages import refuse
+from ..core.lexis._grid import cumulated
 from ..core.population import Sex
 from ._analysis import Analysis, require
 from ._standards import OLDEST
@@ -114,6 +116,9 @@ class Interval(NamedTuple):
 def stationary(by_age: Floats, growth: Floats) -> Floats:
     """Counts in five-year groups, with the growth of every younger age taken out. The open group stands at
     its first age."""
-    size = growth.shape[-1]
-    years = 5 * np.tri(size, k=-1).T + np.diag([2.5] * (size - 1) + [0])
-    return by_age * np.exp(growth @ years)
+    return by_age * np.exp(cumulated(growth, _fives(growth.shape[-1]), 0))
+
+
+@cache
+def _fives(groups: int) -> AgeGroups:
+    return AgeGroups(range(0, 5 * groups, 5))
