@@ -3,6 +3,7 @@
 from ._budget import plot_derivative, plot_families, plot_tornado
 from ._diagnostic import plot_diagnostic
 from ._fans import plot_fan, plot_future_pyramid, plot_variance_split
+from ._lexis import plot_lexis
 from ._page import write_report
 from ._plots import (
     plot_births,
@@ -22,6 +23,7 @@ __all__ = [
     "plot_fan",
     "plot_fertility",
     "plot_future_pyramid",
+    "plot_lexis",
     "plot_life_table",
     "plot_populations",
     "plot_pyramid",
