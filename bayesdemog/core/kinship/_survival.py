@@ -1,0 +1,108 @@
+"""A life table as a curve over exact age."""
+
+from math import factorial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, sum_above, with_last
+from ..errors import InputError
+from ..mortality import LifeTable
+
+# Deaths cannot all fall on the very edge of a group. At these shares of its width, exp does not overflow.
+_EARLIEST, _LATEST = 1e-6, 0.998
+_SERIES = [1 / factorial(power + 2) for power in range(9)]
+
+
+def _remainder(z: Floats) -> Floats:
+    """(exp(z) - 1 - z) / z^2, which cancels badly near 0."""
+    near = np.abs(z) < 0.1
+    far, series = np.where(near, 1, z), np.zeros_like(z)
+    for coefficient in reversed(_SERIES):
+        series *= z
+        series += coefficient
+    return np.where(near, series, (np.expm1(far) - far) / far**2)
+
+
+def mean_exp(z: Floats) -> Floats:
+    """The mean of exp between 0 and z."""
+    return np.divide(np.expm1(z), z, out=np.ones_like(z), where=z != 0)
+
+
+def mean_time(tilt: Floats) -> Floats:
+    """The mean of a density proportional to exp(tilt t) on 0-1."""
+    return 1 - _remainder(tilt) / mean_exp(tilt)
+
+
+def _tilt(mean: Floats) -> Floats:
+    """The inverse of `mean_time`."""
+    skew = 2 * mean - 1
+    tilt = 2 * skew * (3 - skew**2) / (1 - skew**2)  # within 5% of the root
+    for _ in range(5):
+        size = np.maximum(np.abs(tilt), 0.01)
+        variance = 1 / size**2 - np.exp(-size) / np.expm1(-size) ** 2
+        tilt = tilt + (mean - mean_time(tilt)) / variance
+    return tilt
+
+
+class Survival:
+    """l(x), through the table's lx and Lx.
+
+    The deaths of a closed group follow an exponential curve with mean nax, so that a constant hazard and
+    evenly spread deaths are both exact. The open group has a constant hazard.
+    """
+
+    def __init__(self, table: LifeTable) -> None:
+        self.table, self._starts = table, np.array(table.ages.starts)
+        widths, self._deaths = table.ages.widths, table.dx[..., :-1]
+        mean = np.clip(table.ax[..., :-1] / widths, _EARLIEST, _LATEST)
+        self._tilt = _tilt(mean)
+        self._density = self._deaths / mean_exp(self._tilt)
+        lived = widths * (table.lx[..., 1:] + self._deaths * mean)
+        self._Tx = sum_above(with_last(lived, table.Lx[..., -1]))
+
+    def _place(self, ages: Floats) -> tuple[Floats, Floats, Floats, list[Floats]]:
+        """Each age's share of its closed group, that group's width, years past the open age, and columns."""
+        first, last = self._starts[0], self._starts[-1]
+        if (ages < first).any():
+            raise InputError(
+                f"Age {ages.min():g} is needed, but the life table starts at {first}. Give a longer table."
+            )
+        group = np.searchsorted(self._starts[:-1], ages, side="right") - 1
+        width = self.table.ages.widths[group]
+        columns = [self.table.lx, self._Tx, self._density, self._tilt]
+        if ages.ndim == 1:
+            picked = [column[..., group] for column in columns]
+        else:
+            draws = np.broadcast_shapes(self.table.shape, ages.shape[:-1])
+            at = np.broadcast_to(group, (*draws, group.shape[-1]))
+            whole = (np.broadcast_to(column, (*draws, column.shape[-1])) for column in columns)
+            picked = [np.take_along_axis(column, at, axis=-1) for column in whole]
+        return (np.minimum(ages, last) - self._starts[group]) / width, width, ages - last, picked
+
+    def _in_open_group(self, years: Floats) -> Floats:
+        return self.table.lx[..., -1:] * np.exp(-np.maximum(years, 0) / self.table.ax[..., -1:])
+
+    def alive(self, ages: Floats) -> Floats:
+        """l at `ages`, which lie along the last axis."""
+        share, _, beyond, (lx, _, density, tilt) = self._place(ages)
+        closed = np.maximum(lx - density * share * mean_exp(tilt * share), 0)
+        return np.where(beyond < 0, closed, self._in_open_group(beyond))
+
+    def above(self, ages: Floats) -> Floats:
+        """T at `ages`: the integral of l from each to the end of life."""
+        share, width, beyond, (lx, Tx, density, tilt) = self._place(ages)
+        closed = Tx - width * share * (lx - density * share * _remainder(tilt * share))
+        return np.where(beyond < 0, closed, self._in_open_group(beyond) * self.table.ax[..., -1:])
+
+    def between(self, edges: Floats) -> Floats:
+        """L between each of the ages `edges` and the next."""
+        return np.maximum(-np.diff(self.above(edges)), 0)  # rounding can leave -1e-16 where nobody lives
+
+    def reaching(self, ages: ArrayLike, name: str) -> Floats:
+        """l at ages that someone is said to have reached."""
+        alive = self.alive(np.asarray(ages, dtype=np.float64))
+        if (alive == 0).any():
+            age = np.broadcast_to(ages, alive.shape)[alive == 0][0]
+            raise InputError(f"{name} is {age:g}, which nobody in the life table reaches. Give a lower age.")
+        return alive
