@@ -1,4 +1,4 @@
-"""The dominant root and vectors of Leslie matrices in closed form, some ten times faster than in general."""
+"""The dominant root and vectors of Leslie matrices in closed form, which is far faster than in general."""
 
 from typing import Self
 
