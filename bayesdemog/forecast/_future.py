@@ -63,5 +63,5 @@ def simulate(
             for at in (values.shape[1] - 2, values.shape[1] - 1)
         )
         centre, scale = trend.expected(world, traits, before, now)
-        values = np.column_stack([values, trend.possible(centre + scale * surprise, now)])
+        values = np.column_stack([values, trend.possible(centre + trend.calibration * scale * surprise, now)])
     return values[:, -steps:]

@@ -110,6 +110,8 @@ class Fertility(Trend):
     """The log of total fertility. The three phases of Alkema et al. (2011), joined smoothly."""
 
     name, limits = "tfr", (np.log(0.4), np.log(11))
+    # With this, the 80% intervals from 1980 and 1990 cover 80%. Without it, they cover 84%.
+    calibration = 0.85
     priors = _priors(
         onset=(0, 2),
         onset_by_fall=(15, 8),

@@ -31,6 +31,8 @@ class Trend(ABC):
     priors: ClassVar[Mapping[str, tuple[float, float]]]
     # No trajectory leaves this range, which is beyond any record.
     limits: ClassVar[tuple[float, float]]
+    # The size of future surprises, over that of the past's.
+    calibration: ClassVar[float] = 1.0
 
     def remembered(self, values: Floats) -> dict[str, Floats]:
         """What the model recalls at the end of each period. It rests on no parameter."""
