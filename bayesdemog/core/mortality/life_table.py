@@ -242,13 +242,18 @@ class LifeTable:
         return 1 - (1 - self.qx[..., self.ages.span(age, later_age - 1)]).prod(axis=-1)
 
     @property
+    def _years_lost(self) -> Floats:
+        """Remaining life at each group's mean age at death."""
+        lost = self.ex[..., :-1] + np.diff(self.ex) * self.ax[..., :-1] / self.ages.widths
+        return with_last(lost, self.ex[..., -1])
+
+    @property
     def e_dagger(self) -> Floats:
         """Mean years of life lost at death (Keyfitz and Caswell 2005, eq. 4.4.1).
 
         Remaining life is interpolated at each group's mean age at death.
         """
-        lost = self.ex[..., :-1] + np.diff(self.ex) * self.ax[..., :-1] / self.ages.widths
-        return (self.dx * with_last(lost, self.ex[..., -1])).sum(axis=-1)
+        return (self.dx * self._years_lost).sum(axis=-1)
 
     @property
     def entropy(self) -> Floats:
