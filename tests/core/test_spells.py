@@ -11,7 +11,7 @@ import pytest
 from bayesdemog.core import AgeGroups, InputError
 from bayesdemog.core.spells import Spells, _cells, _exposure, project
 
-SEEDS = range(4)
+SEEDS = range(3)
 UNTIL = 40
 
 

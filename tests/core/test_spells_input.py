@@ -24,7 +24,9 @@ FORMS = {
     "offset": lambda own: own + "T00:00+09:00",
     "date": lambda own: dates(own).dt.date,
     "timestamp": lambda own: dates(own).astype(object),
-    "numpy objects": lambda own: pd.Series([np.datetime64(each) for each in own.fillna("NaT")], dtype=object),
+    "numpy objects": lambda own: pd.Series(
+        [np.datetime64(each, "D") for each in own.fillna("NaT")], dtype=object
+    ),
     "zone": lambda own: dates(own).dt.tz_localize("Pacific/Auckland"),
     "zoned objects": lambda own: dates(own).dt.tz_localize("America/Lima").astype(object),
     **{unit: lambda own, unit=unit: dates(own).dt.as_unit(unit) for unit in ("s", "ms", "us", "ns")},
@@ -167,6 +169,7 @@ def events(who, on):
         (lambda _: read({"came": [1]}), "DataFrame"),
         (lambda _: Spells(TEXT, zone="Mars/Olympus"), "no time zone"),
         (lambda _: Spells(TEXT).census(20010101), "calendar year"),
+        (lambda _: Spells(TEXT).census(2000, duration=[0, 1e30]), "beyond 10,000 years"),
         (lambda people: people.census(11), "after `until`"),
         (lambda people: people.balance([5, 11]), "after `until`"),
         (lambda people: people.census([1, 2]), "one time"),

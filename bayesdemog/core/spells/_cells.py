@@ -10,6 +10,7 @@ import numpy as np
 from .._arrays import Array, Floats, floats
 from ..ages import AgeGroups
 from ..errors import InputError
+from ._clock import YEAR
 from ._rows import Rows
 
 if TYPE_CHECKING:
@@ -39,7 +40,10 @@ def age_axis(rows: Rows, starts: Any, name: str) -> Axis:
     listed = list(starts)
     if listed and isinstance(listed[-1], float) and listed[-1] == np.inf:
         listed.pop()  # the last group is open in any case
-    edges = rows.source.timeline.clock.snap(floats(listed, f"`{name}`"))
+    timeline, given = rows.source.timeline, floats(listed, f"`{name}`")
+    if timeline.dated and (np.abs(given) > 10_000 * YEAR / timeline.clock.unit).any():
+        raise InputError(f"`{name}` goes beyond 10,000 years. Leave that out: the last group is open.")
+    edges = timeline.clock.snap(given)
     if edges.ndim != 1 or not edges.size or edges[0] < 0 or (np.diff(edges) <= 0).any():
         raise InputError(f"The groups of `{name}` must start from 0 up and rise. List each start once.")
     return Axis(pd.Index(listed, name=name), edges)
