@@ -3,6 +3,7 @@
 from ._estimate import estimate
 from ._learned import LearnedPriors
 from ._past import Past
+from ._summaries import summarise
 from .diagnostics import Diagnostics, FitWarning
 from .evidence import ChildMortality, LifeTableEvidence
 from .fit import Fit
@@ -51,4 +52,5 @@ __all__ = [
     "estimate_life_table",
     "estimate_life_tables",
     "reconstruct",
+    "summarise",
 ]

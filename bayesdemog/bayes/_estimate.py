@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias, TypeVar
 
 from ..core import Births, Census, Children, Deaths, Fertility, Migration, Parents
-from ..core._arrays import one_of
+from ..core._arrays import one_of, whole_number
 from . import _direct
-from ._inputs import Estimates, Inputs, Tables, as_evidence, gather, whole_number
+from ._inputs import Estimates, Inputs, Tables, as_evidence, gather
 from ._posed import Posed
 from ._threads import one_thread
 from .diagnostics import FitWarning, diagnose, sampling_faults

@@ -1,6 +1,5 @@
 """A user's arguments, checked once and kept with the fit."""
 
-import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -148,9 +147,3 @@ def as_evidence(given: Mapping[str, object]) -> list[Evidence]:
                 )
             found.append(one if isinstance(one, kind) else kind(one))
     return found
-
-
-def whole_number(value: object, lowest: int, name: str) -> int:
-    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < lowest:
-        raise InputError(f"{name} must be a whole number, {lowest} or more, not {value!r}.")
-    return int(value)

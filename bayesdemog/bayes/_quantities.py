@@ -1,8 +1,10 @@
 """Everything that a fit reports, from draws of the state."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ..core import Population, stable
+from ..core import LifeTable, Population, stable
 from ..core._arrays import Floats, read_only
 from ..core.stable.reproduction import _generation, _lotka_root, _momentum
 from . import _model, _mortality
@@ -30,6 +32,10 @@ RATES = (
 _MOTHERS = AGES.starts[FERTILE.start : FERTILE.stop + 1]
 
 
+def maternity(table: LifeTable, values: Mapping[str, Floats]) -> Floats:
+    return stable.maternity_schedule(table, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"])
+
+
 def derive(
     problem: Problem, states: Floats, inputs: Inputs, residuals: _model.Residuals | None = None
 ) -> dict[str, Floats]:
@@ -38,11 +44,8 @@ def derive(
     )
     table = _mortality.life_table(values["mx"], "female")
     grouped = table.regroup(AGES)
-    maternity = stable.maternity_schedule(
-        grouped, values["fertility"], _MOTHERS, values["sex_ratio_at_birth"]
-    )
     # The public functions refuse rates that look to be per 1,000, which the prior's far tail can reach.
-    net = grouped.Lx * maternity
+    net = grouped.Lx * maternity(grouped, values)
     growth = _lotka_root(grouped, net)
     values |= {
         "nrr": net.sum(axis=-1),

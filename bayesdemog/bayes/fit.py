@@ -9,11 +9,12 @@ import numpy as np
 
 from .._version import __version__
 from ..core import Census, LifeTable, Population, _html
-from ..core._arrays import Floats, one_of
+from ..core._arrays import Floats, one_of, whole_number
 from ..core._intervals import COLUMNS, median_and_limits
+from ..core.ages import Ages
 from ..core.population import SEXES, Sex
 from . import _classical, _display, _mortality, _narrowing, _quantities, predictive
-from ._inputs import Inputs, whole_number
+from ._inputs import Inputs
 from ._labels import COORDINATES, DIMENSIONS
 from ._posed import Posed
 from ._sample import Sample
@@ -155,6 +156,11 @@ class Fit:
         """Abridged life tables to 100+, with draws as the leading axis."""
         one_of(sex, SEXES, "sex")
         return _mortality.life_table(self._values["mx"], sex)
+
+    def maternity(self, ages: Ages | None = None) -> Floats:
+        """Daughters per woman-year in the groups of `life_table`, or in `ages`, with draws leading."""
+        table = self.life_table("female")
+        return _quantities.maternity(table if ages is None else table.regroup(ages), self._values)
 
     def population(self, sex: Sex) -> Population:
         """People by age, corrected for census error, with draws as the leading axis.

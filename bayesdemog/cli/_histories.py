@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from ..bayes._inputs import whole_number
 from ..core import InputError
+from ..core._arrays import whole_number
 from ..forecast import Backtest, History, WorldParameters, backtesting
 from ..forecast._refit import fit_quietly
 from ..forecast.world import shipped

@@ -1,6 +1,21 @@
 """Deterministic demography on arrays. Age is the last axis, and every leading axis broadcasts."""
 
-from . import projection, stable
+from . import (
+    canonical,
+    family,
+    frailty,
+    growth,
+    kinship,
+    lexis,
+    marriage,
+    matrix,
+    mortality,
+    multistate,
+    projection,
+    spells,
+    stable,
+    unstable,
+)
 from .ages import AgeGroups
 from .answers import Births, Children, Parents
 from .errors import InputError, MultipleRootsError, NoRootError
@@ -24,8 +39,20 @@ __all__ = [
     "Parents",
     "Population",
     "brass_logit",
+    "canonical",
     "combine_sexes",
+    "family",
+    "frailty",
+    "growth",
+    "kinship",
+    "lexis",
+    "marriage",
+    "matrix",
     "model_life_table",
+    "mortality",
+    "multistate",
     "projection",
+    "spells",
     "stable",
+    "unstable",
 ]

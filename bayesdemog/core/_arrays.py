@@ -1,6 +1,7 @@
 """Array types and input checks."""
 
 from collections.abc import Sequence
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,6 +34,43 @@ def between(values: ArrayLike, low: float, high: float, name: str) -> Floats:
     if outside.any():
         raise InputError(f"{name} must lie between {low:g} and {high:g}, not {array[outside].flat[0]:g}.")
     return array
+
+
+def positive(values: ArrayLike, name: str) -> Floats:
+    array = floats(values, name)
+    if (array <= 0).any():
+        raise InputError(f"{name} must be above 0, not {array.min():g}.")
+    return array
+
+
+def not_negative(values: ArrayLike, name: str) -> Floats:
+    array = floats(values, name)
+    if (array < 0).any():
+        raise InputError(f"{name} must be 0 or more, not {array.min():g}.")
+    return array
+
+
+def whole_number(value: object, lowest: int, name: str) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < lowest:
+        raise InputError(f"{name} must be a whole number, {lowest} or more, not {value!r}.")
+    return int(value)
+
+
+def together(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape to which the leading axes of the named inputs broadcast."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(
+            f"The leading axes do not broadcast: {listed}. Give each the same draws, or an axis of its own."
+        ) from None
+
+
+def broadcast(**arrays: Floats) -> tuple[Floats, ...]:
+    """The named arrays, in one shape."""
+    together(**{name: array.shape for name, array in arrays.items()})
+    return np.broadcast_arrays(*arrays.values())
 
 
 def one_between(value: ArrayLike, low: float, high: float, name: str) -> float:
@@ -70,6 +108,12 @@ def with_last(head: Floats, last: ArrayLike) -> Floats:
 def sum_above(values: Floats) -> Floats:
     """For each age group, the sum over it and all older groups."""
     return values[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
+def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
+    """`top / bottom`, and `otherwise` where the bottom is not above 0."""
+    result = np.full(np.broadcast_shapes(np.shape(top), np.shape(bottom)), otherwise, dtype=np.float64)
+    return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
 def read_only(array: Floats) -> Floats:

@@ -20,7 +20,8 @@ class AgeGroups:
     starts: tuple[int, ...]
 
     def __init__(self, starts: "Ages") -> None:
-        values = floats(list(starts.starts if isinstance(starts, AgeGroups) else starts), "ages")
+        given = starts.starts if isinstance(starts, AgeGroups) else starts
+        values = floats(list(given) if np.iterable(given) else [given], "ages")
         if values.ndim != 1 or values.size < 2:
             raise InputError("Give the first age of each group, for two groups or more.")
         if values[0] < 0 or (values != values.round()).any():

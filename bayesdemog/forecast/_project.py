@@ -8,11 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..bayes import Fit
-from ..bayes._inputs import whole_number
 from ..bayes._state import STEP
 from ..bayes._threads import one_thread
 from ..core import AgeGroups, InputError
-from ..core._arrays import Floats, one_between
+from ..core._arrays import Floats, one_between, whole_number
 from ..core.population import SEXES
 from ..indirect import Completeness
 from . import _start

@@ -10,10 +10,9 @@ from typing import TypeAlias
 import numpy as np
 
 from ..bayes import FitWarning
-from ..bayes._inputs import whole_number
 from ..bayes._threads import one_thread
 from ..core import InputError
-from ..core._arrays import Floats
+from ..core._arrays import Floats, whole_number
 from . import _start
 from ._models import TRENDS
 from ._patterns import Patterns

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from ..core import Births, Children, Fertility, InputError
 from ..core._arrays import Floats, floats, with_last
+from ..core._lines import least_squares
 from . import _gompertz
 from ._analysis import Analysis, sharing
 from ._comparison import AgeRange, label
 from ._constants import constants
 from ._doubt import RESIDUALS, Doubt, Uncertainty, Values
-from ._fitting import least_squares, residuals
+from ._fitting import residuals
 from ._parities import MOTHERS, Parities, RecentBirths, groups_in
 from ._result import IndirectEstimate
 

@@ -5,16 +5,6 @@ import numpy as np
 from ..core._arrays import Array, Floats
 
 
-def least_squares(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The intercept and slope of y on x. A point that is not finite has no weight."""
-    used = np.isfinite(x + y)
-    x, y, size = np.where(used, x, 0), np.where(used, y, 0), used.sum(axis=-1)
-    x_mean, y_mean = x.sum(axis=-1) / size, y.sum(axis=-1) / size
-    apart = (x - x_mean[..., None]) * used
-    slope = np.vecdot(apart, y) / np.vecdot(apart, apart)
-    return y_mean - slope * x_mean, slope
-
-
 def residuals(x: Floats, y: Floats, intercept: Floats, slope: Floats) -> Floats:
     return y - intercept[..., None] - slope[..., None] * x
 

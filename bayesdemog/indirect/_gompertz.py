@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..core import Fertility
 from ..core._arrays import Array, Floats
+from ..core._lines import least_squares
 from ._constants import constants
-from ._fitting import least_squares, read_off
+from ._fitting import read_off
 
 Points: TypeAlias = Literal["parities", "rates", "shifted rates"]
 FIRST_AGE, END = 10, 50

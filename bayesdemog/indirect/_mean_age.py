@@ -9,6 +9,7 @@ from ..core import LifeTable, NoRootError, Population, stable
 from ..core._arrays import Floats, one_of
 from ..core._roots import how_many, newton
 from ..core.ages import refuse
+from ..core.stable._moments import cumulants
 from ..core.stable.structure import group_ages
 from ._comparison import PLAUSIBLE_GROWTH, Comparison
 from ._estimate import StableEstimate
@@ -50,17 +51,6 @@ def mean_age(
     gap = excess(np.zeros(()))[0]
     _, variance, third, fourth = cumulants(data.table.Lx, years)
     return data.at(gap / variance if method == "linear" else cubic_root(gap, variance, third, fourth))
-
-
-def cumulants(people: Floats, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The first four cumulants of age."""
-    shares = people / people.sum(axis=-1, keepdims=True)
-    mean = (shares * years).sum(axis=-1)
-    distance = years - mean[..., None]
-    squares = shares * distance**2
-    variance = squares.sum(axis=-1)
-    third, fourth = (squares * distance).sum(axis=-1), (squares * distance**2).sum(axis=-1)
-    return mean, variance, third, fourth - 3 * variance**2
 
 
 def cubic_root(gap: Floats, variance: Floats, third: Floats, fourth: Floats) -> Floats:

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..core import AgeGroups, Births, Children, Fertility, InputError
 from ..core._arrays import Array, Floats
+from ..core._lines import least_squares
 from ..core.ages import refuse
 from ._analysis import Analysis, require, sharing
 from ._comparison import AgeRange, checked_range, label
 from ._doubt import RESIDUALS, Doubt, Uncertainty, Values
-from ._fitting import least_squares, residuals
+from ._fitting import residuals
 from ._result import IndirectEstimate
 
 MOTHERS = np.arange(15, 50, 5)

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import InputError
-from ..core._arrays import Floats, between, floats, one_between
-from ._transient import _together
+from ..core._arrays import Floats, between, broadcast, floats, one_between
 
 
 def child_survival_error(
@@ -27,7 +26,7 @@ def child_survival_error(
     since = floats(years, "years")
     if since.ndim != 1 or since.size < 2 or (np.diff(since) <= 0).any():
         raise InputError("Give the years since the children's births as one rising series.")
-    _, born, dying, born_error, dying_error = _together(
+    _, born, dying, born_error, dying_error = broadcast(
         years=since,
         children=between(children, 0, np.inf, "The children"),
         qx=between(qx, 0, 1, "qx"),

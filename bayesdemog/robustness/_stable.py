@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from ..core import InputError, LifeTable, stable
 from ..core._arrays import Floats, between, floats, one_of, sum_above
 from ..core.ages import refuse
+from ..core.stable._moments import cumulants
 from ..core.stable.structure import group_ages
 from ..indirect._comparison import AgeRange, checked_range
-from ..indirect._mean_age import cumulants
 from ._survival import change_by_age, survival_response, years_lived_in
 
 

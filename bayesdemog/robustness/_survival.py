@@ -12,6 +12,7 @@ from ..core import AgeGroups, InputError, LifeTable
 from ..core._arrays import Floats, between, floats, one_of
 from ..core._roots import solve
 from ..core.ages import refuse
+from ..core.mortality import scale_hazard
 from ..core.stable.structure import group_ages
 from ..indirect._comparison import AgeRange, checked_range, common_shape
 
@@ -49,7 +50,10 @@ def life_expectancy_response(table: LifeTable, mx_change: ArrayLike) -> Floats:
 
 
 def scaled(table: LifeTable, factor: ArrayLike) -> LifeTable:
-    """With the hazard of each group multiplied. Those who die keep their ages, except in the open group."""
+    """With the hazard of each group multiplied. Those who die keep their ages, except in the open group.
+
+    That is what Arthur's derivatives assume. `scale_hazard` moves the deaths within each group too.
+    """
     times = np.asarray(factor) + np.zeros(len(table.ages))
     years = np.where(np.arange(len(table.ages)) == len(table.ages) - 1, table.ax / times, table.ax)
     return LifeTable(table.ages, 1 - (1 - table.qx) ** times, years, table.sex)
@@ -67,7 +71,7 @@ def uniform_excess(
     if method != "exact":
         return (1 - wanted / table.e0 if method == "linear" else table.e0 / wanted - 1) / table.entropy
     no_root = "No multiple of these death rates, from a hundredth to a hundred, has that e0."
-    return solve(lambda factor: scaled(table, factor[..., None]).e0 - wanted, 0.01, 100, no_root) - 1
+    return solve(lambda factor: scale_hazard(table, factor[..., None]).e0 - wanted, 0.01, 100, no_root) - 1
 
 
 def _at(table: LifeTable, ages: AgeRange | int) -> tuple[float, Floats]:

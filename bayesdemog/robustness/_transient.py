@@ -7,18 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core import InputError, LifeTable, Population
-from ..core._arrays import Floats, between, floats, one_between
+from ..core._arrays import Floats, between, broadcast, floats, one_between
 from ..core.unstable import translate as translate
 from ..indirect._comparison import AgeRange, Comparison, checked_range, common_shape, label
 from ..indirect._lines import _log_births, _midpoint
-
-
-def _together(**arrays: Floats) -> list[Floats]:
-    try:
-        return list(np.broadcast_arrays(*arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} {own.shape}" for name, own in arrays.items() if own.ndim)
-        raise InputError(f"The shapes do not broadcast: {shapes}. Age is the last axis of each.") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +53,7 @@ def transient_response(
     people = between(population, 0, np.inf, "The population")
     if people.ndim < 2 or not people.sum(axis=-1).all():
         raise InputError("Give the population as (..., time, age), with some people at every date.")
-    people, rates, bearing, dying, further = _together(
+    people, rates, bearing, dying, further = broadcast(
         population=people,
         maternity=between(0 if maternity is None else maternity, 0, np.inf, "Maternity"),
         maternity_change=floats(maternity_change, "The change in maternity"),
@@ -97,7 +89,7 @@ def composition_bias(rates: ArrayLike, population: ArrayLike, change: ArrayLike)
     `rates` and `population` are by age at the first date, and `change` is in people. Take the result from the
     measured change to leave that of the rates themselves. As printed, eq. 69 lacks a factor d.
     """
-    by_age, people, moves = _together(
+    by_age, people, moves = broadcast(
         rates=floats(rates, "The rates"),
         population=between(population, 0, np.inf, "The population"),
         change=floats(change, "The change"),

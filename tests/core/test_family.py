@@ -273,7 +273,7 @@ def test_a_surviving_son_in_table_16_7():
     ("call", "message"),
     [
         (lambda: family.birth_interval(0, 17), "fecundability must be above 0"),
-        (lambda: family.birth_interval(0.2, -1), "sterile_months must lie"),
+        (lambda: family.birth_interval(0.2, -1), "sterile_months must be 0 or more"),
         (lambda: family.birth_interval(0.2, 17, efficiency=95), "efficiency, a proportion"),
         (lambda: family.birth_interval(np.nan, 17), "missing"),
         (lambda: family.birth_interval([0.2] * 3, [17] * 2), r"fecundability \(3,\), sterile_months \(2,\)"),
@@ -297,7 +297,7 @@ def test_a_surviving_son_in_table_16_7():
         (lambda: BetaFecundability.from_waits(1, 20), "at once"),
         (lambda: family.replacement_family_size(0.9, sex_ratio=105), "boys per girl"),
         (lambda: family.extinction_probability([0, 0]), "zero throughout"),
-        (lambda: family.extinction_probability([0.5, -0.1]), "must lie"),
+        (lambda: family.extinction_probability([0.5, -0.1]), "must be 0 or more"),
         (lambda: family.sons_needed(1, 0.9), "below 1"),
         (lambda: family.stopping_rule(1.5, 1, 0.5), "whole number"),
         (lambda: family.stopping_rule(1, 1, 1), "never stop"),

@@ -422,7 +422,7 @@ BAD = {
     "missing or infinite entry, nan, at row 0": lambda: matrix.growth_rate(np.ma.masked_equal(SMALL, 5)),
     "not a pair": lambda: matrix.from_life_cycle(["a"], {("a", "b"): 1}),
     "population has shape (2,)": lambda: matrix.project(SMALL, [1, 2], 3),
-    "steps must be one whole number": lambda: matrix.project(SMALL, [1, 2, 3], 2.5),
+    "steps must be a whole number": lambda: matrix.project(SMALL, [1, 2, 3], 2.5),
     "With varying": lambda: matrix.project([SMALL] * 2, [1, 2, 3], 3, varying=True),
     "matrix of step 2 has a negative": lambda: matrix.project(lambda step, _: [[1 - step]], [1], 3),
     "overflows": lambda: matrix.project([[1e10]], [1], 40),

@@ -26,7 +26,7 @@ def budget():
 
 
 def by(table, *keys):
-    return table.set_index(list(keys)).sort_index()
+    return table.set_index(list(keys)).sort_index(kind="stable")
 
 
 @cache

@@ -422,3 +422,8 @@ def test_translation():
 def test_bad_input(call, message):
     with pytest.raises(bd.InputError, match=message):
         call()
+
+
+def test_uniform_excess_undoes_a_scaled_hazard():
+    table = bd.model_life_table("west", "female", level=13)
+    assert robustness.uniform_excess(table, bd.mortality.scale_hazard(table, 1.43).e0) == pytest.approx(0.43)

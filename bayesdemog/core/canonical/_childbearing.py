@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats, read_only
-from .._mothers import bearing_groups, closed_net_maternity, common_shape, shared_groups
+from .._arrays import Floats, between, floats, read_only, together
+from .._mothers import bearing_groups, closed_net_maternity, shared_groups
 from .._roots import newton
 from ..ages import refuse
 from ..errors import InputError
@@ -36,7 +36,7 @@ class Childbearing:
     def __init__(self, births: ArrayLike, net_maternity: ArrayLike, ages: ArrayLike) -> None:
         edges = class_edges(ages)
         born, net = _by_class(births, edges, "births"), _by_class(net_maternity, edges, "net_maternity")
-        shape = (*common_shape(births=born.shape[:-1], net_maternity=net.shape[:-1]), edges.size - 1)
+        shape = (*together(births=born.shape[:-1], net_maternity=net.shape[:-1]), edges.size - 1)
         if (net > edges[1] - edges[0]).any():
             raise InputError(
                 f"net_maternity reaches {net.max():g}, which is over a daughter a year. Give it per newborn "
@@ -102,7 +102,7 @@ class Childbearing:
 
     def _canonical(self, malthusian: ArrayLike, perturbation: ArrayLike) -> tuple[Floats, Floats]:
         r, s = floats(malthusian, "malthusian"), floats(perturbation, "perturbation")
-        common_shape(childbearing=self.births.shape[:-1], malthusian=r.shape, perturbation=s.shape)
+        together(childbearing=self.births.shape[:-1], malthusian=r.shape, perturbation=s.shape)
         return canonical_shares(self.net_maternity, self._midpoints, r, s)
 
 

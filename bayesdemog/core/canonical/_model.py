@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
-from .._mothers import common_shape, whole_number
+from .._arrays import Floats, floats, together, whole_number
 from ..errors import InputError
 from ._childbearing import Childbearing, class_edges, midpoints
 
@@ -45,7 +44,7 @@ class Model:
     ) -> None:
         given = (level, malthusian, perturbation, peak_age, deviation)
         values = {name: floats(own, name) for name, own in zip(_PARAMETERS, given, strict=True)}
-        shape = common_shape(**{name: own.shape for name, own in values.items()})
+        shape = together(**{name: own.shape for name, own in values.items()})
         for name, own in values.items():
             if name in _POSITIVE and (own <= 0).any():
                 raise InputError(f"{name} must be above 0, not {own.min():g}.")

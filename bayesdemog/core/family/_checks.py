@@ -1,34 +1,13 @@
 """Checks of the numbers that describe couples."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, not_negative, positive
 from ..errors import InputError
-
-
-def together(**arrays: Floats) -> tuple[Floats, ...]:
-    """The arrays, broadcast to one shape."""
-    try:
-        return tuple(np.broadcast_arrays(*arrays.values()))
-    except ValueError:
-        listed = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise InputError(f"The shapes do not broadcast: {listed}. Give each the same draws.") from None
 
 
 def share(values: ArrayLike, name: str) -> Floats:
     return between(values, 0, 1, f"{name}, a proportion,")
-
-
-def amount(values: ArrayLike, name: str) -> Floats:
-    return between(values, 0, np.inf, name)
-
-
-def positive(values: ArrayLike, name: str) -> Floats:
-    array = floats(values, name)
-    if (array <= 0).any():
-        raise InputError(f"{name} must be above 0, not {array.min():g}.")
-    return array
 
 
 def chance(values: ArrayLike, name: str) -> Floats:
@@ -59,7 +38,7 @@ def series(array: Floats, name: str, each: str) -> Floats:
 
 def as_shares(weights: ArrayLike, name: str, each: str) -> Floats:
     """Counts or shares, over their total on the last axis."""
-    array = series(amount(weights, name), name, each)
+    array = series(not_negative(weights, name), name, each)
     total = array.sum(axis=-1, keepdims=True)
     if (total == 0).any():
         raise InputError(f"{name} is zero throughout. Give a count or a share for each {each}.")

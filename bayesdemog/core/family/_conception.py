@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, broadcast, not_negative, positive
 from ..errors import InputError
-from ._checks import amount, positive, series, share, together, whole
+from ._checks import series, share, whole
 
 
 def conception_by_day(daily: ArrayLike, *, intercourse: ArrayLike = 1.0, every: ArrayLike = 1) -> Floats:
@@ -18,7 +18,7 @@ def conception_by_day(daily: ArrayLike, *, intercourse: ArrayLike = 1.0, every: 
     every
         Intercourse is only on every so many days, and the result is averaged over the day it starts.
     """
-    fertile, acts, gap = together(
+    fertile, acts, gap = broadcast(
         daily=series(share(daily, "daily"), "daily", "day"),
         intercourse=share(intercourse, "intercourse"),
         every=whole(every, 1, 366, "every")[..., None],
@@ -40,9 +40,9 @@ def conception_by_frequency(
     assume, or with `once_a_day` on different days. For that case the book's 1 - (1 - n/25)^f is an
     approximation, and this is the exact 1 - C(25 - f, n) / C(25, n).
     """
-    n, fertile, length = together(
-        acts=amount(acts, "acts"),
-        fertile_days=amount(fertile_days, "fertile_days"),
+    n, fertile, length = broadcast(
+        acts=not_negative(acts, "acts"),
+        fertile_days=not_negative(fertile_days, "fertile_days"),
         days=positive(days, "days"),
     )
     if (fertile > length).any():

@@ -9,15 +9,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, sum_above
+from .._arrays import Floats, between, broadcast, not_negative, positive, sum_above
 from ..errors import InputError
-from ._checks import amount, as_shares, one_whole, positive, series, share, together
+from ._checks import as_shares, one_whole, series, share
 
 _MOST_MONTHS = 10_000
 
 
 def _conceptions(conceptions: ArrayLike) -> Floats:
-    return series(amount(conceptions, "conceptions"), "conceptions", "month")
+    return series(not_negative(conceptions, "conceptions"), "conceptions", "month")
 
 
 def _followed(
@@ -28,19 +28,19 @@ def _followed(
     if women is not None and exposed is not None:
         raise InputError("Give the women at the start or those exposed in each month, not both.")
     if exposed is not None:
-        at_risk = amount(exposed, "exposed")
+        at_risk = not_negative(exposed, "exposed")
         if at_risk.shape[-1:] != events.shape[-1:]:
             raise InputError(
                 f"exposed needs a value for each of the {events.shape[-1]} months, on the last axis. "
                 "Give the number at the start as `women`."
             )
-        events, at_risk = together(conceptions=events, exposed=at_risk)
+        events, at_risk = broadcast(conceptions=events, exposed=at_risk)
         if (events > at_risk).any():
             raise InputError("More women conceive in a month than are exposed in it. Check the two columns.")
         return events, at_risk
     if women is None:
         return events, sum_above(events)
-    events, entering = together(conceptions=events, women=amount(women, "women")[..., None])
+    events, entering = broadcast(conceptions=events, women=not_negative(women, "women")[..., None])
     never = entering - events.sum(axis=-1, keepdims=True)
     if (never < -1e-12 * entering).any():
         raise InputError("There are more conceptions than women. Count each woman's first only.")
@@ -109,7 +109,7 @@ class ConceptionTable:
         """
         chances = np.atleast_1d(share(fecundability, "fecundability"))
         sizes = as_shares(np.ones_like(chances) if weights is None else weights, "weights", "group")
-        chances, left = together(fecundability=chances, weights=sizes)
+        chances, left = broadcast(fecundability=chances, weights=sizes)
         hazard = np.empty((*chances.shape[:-1], one_whole(months, _MOST_MONTHS, "months")))
         for month in range(hazard.shape[-1]):
             hazard[..., month] = (left * chances).sum(axis=-1) / left.sum(axis=-1)
@@ -139,16 +139,16 @@ class BetaFecundability:
     b: Floats
 
     def __init__(self, a: ArrayLike, b: ArrayLike) -> None:
-        first, second = together(a=positive(a, "a"), b=positive(b, "b"))
+        first, second = broadcast(a=positive(a, "a"), b=positive(b, "b"))
         object.__setattr__(self, "a", first[()])
         object.__setattr__(self, "b", second[()])
 
     @classmethod
     def from_waits(cls, mean: ArrayLike, variance: ArrayLike) -> Self:
         """Potter and Parker's fit to the mean and variance of complete waits, in months (eq. 16.2.9)."""
-        wait, spread = together(
+        wait, spread = broadcast(
             mean=between(mean, 1, np.inf, "The mean wait, which counts the month of conception,"),
-            variance=amount(variance, "variance"),
+            variance=not_negative(variance, "variance"),
         )
         if (wait == 1).any():
             raise InputError("With a mean wait of 1 all conceive at once, and no beta distribution fits.")

@@ -6,9 +6,9 @@ A woman repeats one cycle for ever: a wait to conceive, then months of pregnancy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, broadcast, not_negative
 from ..errors import InputError
-from ._checks import amount, chance, share, together
+from ._checks import chance, share
 
 
 def _monthly_births(
@@ -19,9 +19,9 @@ def _monthly_births(
     fallback: ArrayLike,
 ) -> Floats:
     """One over the interval, which stays finite when contraception is perfect."""
-    natural, sterile, using, leaving, after = together(
+    natural, sterile, using, leaving, after = broadcast(
         fecundability=chance(fecundability, "fecundability"),
-        sterile_months=amount(sterile_months, "sterile_months"),
+        sterile_months=not_negative(sterile_months, "sterile_months"),
         efficiency=share(efficiency, "efficiency"),
         dropout=share(dropout, "dropout"),
         fallback=share(fallback, "fallback"),
@@ -106,10 +106,10 @@ def abortions_per_birth_averted(
 
     `abortion_months` run from a conception that is aborted until the woman can conceive again.
     """
-    natural, birth, abortion, using = together(
+    natural, birth, abortion, using = broadcast(
         fecundability=chance(fecundability, "fecundability"),
-        sterile_months=amount(sterile_months, "sterile_months"),
-        abortion_months=amount(abortion_months, "abortion_months"),
+        sterile_months=not_negative(sterile_months, "sterile_months"),
+        abortion_months=not_negative(abortion_months, "abortion_months"),
         efficiency=share(efficiency, "efficiency"),
     )
     conceiving = natural * (1 - using)

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, with_last
+from .._arrays import Floats, broadcast, not_negative, positive, with_last
 from ..errors import InputError
 from ..population import SEX_RATIO_AT_BIRTH
-from ._checks import amount, positive, series, share, share_of_girls, together
+from ._checks import series, share, share_of_girls
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -38,9 +38,9 @@ class ParityProgression:
 
         Without the number of `women` in the cohort, it is one of mothers and the first ratio is 1.
         """
-        orders = series(amount(births, "births"), "births", "birth order")
+        orders = series(not_negative(births, "births"), "births", "birth order")
         cohort = positive(orders[..., 0], "The number of first births") if women is None else women
-        orders, start = together(births=orders, women=positive(cohort, "women")[..., None])
+        orders, start = broadcast(births=orders, women=positive(cohort, "women")[..., None])
         before = np.concatenate([start[..., :1], orders[..., :-1]], axis=-1)
         if (orders[..., 0] > start[..., 0]).any():
             raise InputError("There are more first births than women. Give both for the same cohort.")
@@ -76,5 +76,5 @@ class ParityProgression:
 
     def net_reproduction_rate(self, *, sex_ratio: ArrayLike = SEX_RATIO_AT_BIRTH) -> Floats:
         """Daughters per girl born (eq. 16.8.1), if the ratios count those who die as not going on."""
-        children, girls = together(ratios=self.children_per_woman, sex_ratio=share_of_girls(sex_ratio))
+        children, girls = broadcast(ratios=self.children_per_woman, sex_ratio=share_of_girls(sex_ratio))
         return children * girls

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, probability, sum_above
+from .._arrays import Floats, broadcast, positive, probability, sum_above
 from .._roots import bisect
 from ..population import SEX_RATIO_AT_BIRTH
-from ._checks import as_shares, chance, one_whole, positive, share_of_girls, together
+from ._checks import as_shares, chance, one_whole, share_of_girls
 
 
 def replacement_family_size(
@@ -17,7 +17,7 @@ def replacement_family_size(
     `survival` is that to childbearing, the net over the gross reproduction rate, and `fertile` the share of
     the survivors who have children.
     """
-    surviving, bearing, girls = together(
+    surviving, bearing, girls = broadcast(
         survival=chance(survival, "survival"),
         fertile=chance(fertile, "fertile"),
         sex_ratio=share_of_girls(sex_ratio),
@@ -37,7 +37,7 @@ def growth_from_family_size(
 
     Section 16.3. The other arguments are those of `replacement_family_size`.
     """
-    size, needed, years = together(
+    size, needed, years = broadcast(
         children=positive(children, "children"),
         survival=replacement_family_size(survival, fertile=fertile, sex_ratio=sex_ratio),
         generation=positive(generation, "generation"),
@@ -69,7 +69,7 @@ def sons_needed(survival: ArrayLike, assurance: ArrayLike) -> Floats:
 
     Each has the chance `survival`, independently.
     """
-    alive, sure = together(
+    alive, sure = broadcast(
         survival=probability(survival, "survival"), assurance=probability(assurance, "assurance")
     )
     return np.log1p(-sure) / np.log1p(-alive)
@@ -81,7 +81,7 @@ def growth_from_sons_needed(survival: ArrayLike, assurance: ArrayLike, *, age: A
     `survival` is from birth to that age, so the son is alive when the father is twice as old. The model
     fails where less than one son is needed.
     """
-    sons, alive, years = together(
+    sons, alive, years = broadcast(
         assurance=sons_needed(survival, assurance),
         survival=probability(survival, "survival"),
         age=positive(age, "age"),

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Floats
+from .._arrays import Floats, broadcast
 from ..errors import InputError
-from ._checks import share, together, whole
+from ._checks import share, whole
 
 _MOST_WANTED = 30
 
@@ -38,7 +38,7 @@ def stopping_rule(
     expect (McDonald's lattice, section 16.6). Births are single, and there is no limit to their number.
     """
     for_boy = share(boy_chance, "boy_chance")
-    sons, daughters, for_boy, for_girl = together(
+    sons, daughters, for_boy, for_girl = broadcast(
         boys=whole(boys, 0, _MOST_WANTED, "boys"),
         girls=whole(girls, 0, _MOST_WANTED, "girls"),
         boy_chance=for_boy,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, floats, not_negative, together
 from ..errors import InputError
 from ..growth._curves import over_time
 from ..growth._exponential import selected
-from ..mortality._checks import aligned, not_negative, shares_of, together
+from ..mortality._checks import aligned, shares_of
 from ..mortality._within import mean_exp
 
 

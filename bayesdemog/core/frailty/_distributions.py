@@ -10,11 +10,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, not_negative
 from .._roots import newton
 from ..errors import InputError
 from ..growth._exponential import selected
-from ..mortality._checks import aligned, not_negative, shares_of
+from ..mortality._checks import aligned, shares_of
 from ..mortality._within import mean_exp
 
 

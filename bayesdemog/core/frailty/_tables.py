@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, with_last
+from .._arrays import Floats, not_negative, together, with_last
 from ..ages import refuse
 from ..errors import InputError
 from ..mortality import LifeTable
-from ..mortality._checks import draws_of, not_negative, shares_of, stacked, together
+from ..mortality._checks import draws_of, shares_of, stacked
 from ..mortality._within import Deaths, group_hazards
 from ._distributions import Discrete, Frailty, Gamma
 

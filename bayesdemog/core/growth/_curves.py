@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, floats, positive, together
+from .._lines import least_squares
 from .._roots import how_many
 from ..errors import InputError, NoRootError
-from ..mortality._checks import positive, together
 from ._exponential import series
 
 _MOST_STEPS = 300
@@ -66,19 +66,10 @@ class Hyperbola:
         return scale / (explosion - times)
 
 
-def _line(x: Floats, y: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The intercept and slope of weighted least squares, each with a last axis of length 1."""
-    weights = weights / weights.sum(axis=-1, keepdims=True)
-    mean_x, mean_y = (np.vecdot(weights, own)[..., None] for own in (x, y))
-    apart = weights * (x - mean_x)
-    slope = (np.vecdot(apart, y - mean_y) / np.vecdot(apart, x - mean_x))[..., None]
-    return mean_y - slope * mean_x, slope
-
-
 def fit_hyperbola(counts: ArrayLike, dates: ArrayLike) -> Hyperbola:
     """The hyperbola through two counts (eq. 1.7.3). With more, count / curve is as near 1 as can be."""
     sizes, times = series(counts, dates, 2)
-    intercept, slope = (own[..., 0] for own in _line(times - times[..., -1:], 1 / sizes, sizes**2))
+    intercept, slope = least_squares(times - times[..., -1:], 1 / sizes, sizes**2)
     if (failed := (slope >= 0) | (intercept <= 0) | (np.ptp(sizes, axis=-1) == 0)).any():
         raise NoRootError(
             "No hyperbola that explodes after the last date fits these counts. They must rise."
@@ -103,7 +94,8 @@ def _start(x: Floats, y: Floats) -> Floats:
     slopes = np.diff(1 / y[:, three]) / np.diff(x[:, three])
     for rate in [2 * np.log(slopes[:, :1] / slopes[:, 1:]), *np.outer([1, -1], _TRIALS).ravel()]:
         for weights in (y**4, y**2):
-            trial = np.hstack([*_line(np.exp(-rate * x), 1 / y, weights), np.full((len(y), 1), rate)])
+            line = least_squares(np.exp(-rate * x), 1 / y, weights)
+            trial = np.column_stack([*line, np.full((len(y), 1), rate)])
             cost = _misfit(trial, x, y)[0]
             best, least = np.where((cost < least)[:, None], trial, best), np.minimum(cost, least)
     return best

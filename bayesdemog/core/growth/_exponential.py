@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, floats, not_negative, positive, together
 from ..errors import InputError
-from ..mortality._checks import aligned, not_negative, positive, shares_of, together
+from ..mortality._checks import aligned, shares_of
 from ..mortality._within import mean_exp
 
 

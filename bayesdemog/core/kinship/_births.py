@@ -10,11 +10,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, together
 from ..ages import by_age
 from ..mortality import LifeTable
+from ..mortality._checks import life_table
 from ..stable.reproduction import _net_maternity, intrinsic_rate
-from ._inputs import OLDEST, draws_of, life_table
+from ._inputs import OLDEST
 from ._survival import Survival
 
 
@@ -65,7 +66,7 @@ class Regime:
         self.table = life_table(table)
         self.maternity = by_age(maternity, table.ages, "maternity")
         self._growth = None if growth is None else between(growth, -1, 1, "growth")
-        self.shape = draws_of(
+        self.shape = together(
             table=table.shape,
             maternity=self.maternity.shape[:-1],
             growth=np.shape(0 if self._growth is None else self._growth),

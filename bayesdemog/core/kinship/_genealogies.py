@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, Floats, between, floats, one_between, one_of
+from .._arrays import Array, Floats, between, floats, one_between, one_of, positive, together
 from .._roots import how_many
 from ..ages import Ages
 from ..errors import InputError, NoRootError
@@ -14,7 +14,7 @@ from ..mortality import MODEL_FAMILIES, LifeTable
 from ..mortality.models import _system
 from ..stable import maternity_schedule
 from ._births import Regime, census
-from ._inputs import OLDEST, draws_of, positive
+from ._inputs import OLDEST
 from ._relatives import Kind, Line, steps
 
 # The unknowns run from 0 to 1 across their ranges, and these are shares of that.
@@ -129,7 +129,7 @@ def rates_from_kin(
     errors = [floats(count.mean if count.error is None else count.error, "error") for count in seen]
     shapes = {f"means[{index}]": own.shape for index, own in enumerate(means)}
     shapes |= {f"errors[{index}]": own.shape for index, own in enumerate(errors)}
-    draws = draws_of(fertility=total.shape, grr=known.shape, **shapes)
+    draws = together(fertility=total.shape, grr=known.shape, **shapes)
     observed, error = (
         np.stack([np.broadcast_to(one, draws) for one in own], axis=-1) for own in (means, errors)
     )

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, with_last
+from .._arrays import Floats, between, together, with_last
 from ..ages import AgeGroups, Ages, by_age
 from ..errors import InputError
 from ..mortality import LifeTable
-from ._inputs import OLDEST, draws_of, life_table
-from ._survival import Survival, mean_exp, mean_time
+from ..mortality._checks import life_table
+from ..mortality._within import mean_exp
+from ._inputs import OLDEST
+from ._survival import Survival, mean_time
 
 # Years over which each hazard is held constant. The error in a span of years is then about 0.003 for adults.
 _STEP = 0.5
@@ -77,7 +79,7 @@ def widowhood(
         rates, starts = by_age(rates, groups, "divorce"), groups.starts
     if (rates > 1).any():
         raise InputError("divorce is above 1. Give a yearly rate per couple, not per 1,000.")
-    draws_of(
+    together(
         table=table.shape,
         male_table=male_table.shape,
         wife_age=ages[0].shape,

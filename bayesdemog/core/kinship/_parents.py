@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, together
 from ..ages import AgeGroups, Ages, by_age
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._checks import life_table
 from ..population import Population
 from ._births import Births, Regime, census
-from ._inputs import OLDEST, age_axis, draws_of, generations, life_table
+from ._inputs import OLDEST, age_axis, generations
 from ._survival import Survival
 
 
@@ -70,7 +71,7 @@ def orphanhood(
     women = Regime(table, maternity, growth)
     rates = by_age(paternity, life_table(male_table, "male_table").ages, "paternity")
     at, wait = age_axis(table.ages.starts if ages is None else ages), between(gestation, 0, 1, "gestation")
-    draws_of(women=women.shape, male_table=male_table.shape, paternity=rates.shape[:-1], gestation=wait.shape)
+    together(women=women.shape, male_table=male_table.shape, paternity=rates.shape[:-1], gestation=wait.shape)
     if male_table.ages.starts[0] > 0:
         raise InputError("male_table must start at birth. For a table of adults, use parent_alive.")
     if (rates.sum(axis=-1) == 0).any():
@@ -112,7 +113,7 @@ def parent_alive(
     if len(cohorts) not in (1, groups):
         raise InputError(f"Give one life table, or one for each of the {groups} groups, not {len(cohorts)}.")
     shapes = {f"tables[{index}]": own.shape for index, own in enumerate(cohorts)}
-    draws_of(births=counts.shape[:-1], gestation=wait.shape, **shapes)
+    together(births=counts.shape[:-1], gestation=wait.shape, **shapes)
     widths = np.diff(edges)
     shares = counts / counts.sum(axis=-1, keepdims=True) / widths
     parents = Births(edges[0], np.repeat(shares, widths, axis=-1))
@@ -136,7 +137,7 @@ def approximate_ancestor(
     survival, at = Survival(life_table(table)), age_axis(ages)
     later = generations(generation, 1, "generation") - 1
     mean, spread = between(mean_age, 0, OLDEST, "mean_age"), np.sqrt(between(variance, 0, np.inf, "variance"))
-    draws = draws_of(table=table.shape, mean_age=mean.shape, variance=spread.shape)
+    draws = together(table=table.shape, mean_age=mean.shape, variance=spread.shape)
     if (spread > mean).any():
         raise InputError("variance is above the square of mean_age. Give both in years.")
     mean, spread, alive = mean[..., None], spread[..., None], np.zeros(())
@@ -179,7 +180,7 @@ def households(
     if population is None and women.ages.starts[0] > 0:
         raise InputError("The women's ages do not start at birth. Give the total `population` too.")
     people = 2 * women.total if population is None else floats(population, "population")
-    draws = draws_of(
+    draws = together(
         women=women.total.shape, rates=regime.shape, married=share.shape[:-1], population=people.shape
     )
     if (people < women.total).any():

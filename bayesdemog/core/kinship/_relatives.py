@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, between, one_of
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._checks import life_table
 from ._births import Regime, census
-from ._inputs import age_axis, generations, life_table
+from ._inputs import age_axis, generations
 
 Kind: TypeAlias = str | tuple[int, int]
 Line: TypeAlias = Literal["both", "older", "younger"]

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, sum_above
+from .._arrays import Floats, between, positive, sum_above, together
 from .._roots import solve
 from ..mortality import LifeTable
 from ._births import Regime
-from ._inputs import OLDEST, draws_of, positive
+from ._inputs import OLDEST
 
 
 def _no_growth(low: float, high: float, ratio: str) -> str:
@@ -23,7 +23,7 @@ def growth_from_sisters(
     women's `age` if their mothers may still bear children.
     """
     regime, wanted, at = Regime(table, maternity), positive(ratio, "ratio"), positive(age, "age")
-    draws_of(rates=regime.shape, ratio=wanted.shape, age=at.shape)
+    together(rates=regime.shape, ratio=wanted.shape, age=at.shape)
 
     def misfit(growth: Floats) -> Floats:
         sisters = regime.sisters(growth, "both")
@@ -44,7 +44,7 @@ def growth_from_birth_order(
     """
     regime, wanted = Regime(table, maternity), positive(ratio, "ratio")
     children = 1 + between(sex_ratio, 0, np.inf, "sex_ratio")
-    draws_of(rates=regime.shape, ratio=wanted.shape, sex_ratio=children.shape)
+    together(rates=regime.shape, ratio=wanted.shape, sex_ratio=children.shape)
     gross = regime.gross
     # Quarters of a year, since the chance of no other birth is far from linear when fertility is high.
     edges = np.linspace(gross.first, gross.end, 4 * gross.years.size + 1)

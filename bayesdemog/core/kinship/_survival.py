@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, sum_above, with_last
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._within import mean_exp, tilt_for
 
 # Deaths cannot all fall on the very edge of a group. At these shares of its width, exp does not overflow.
 _EARLIEST, _LATEST = 1e-6, 0.998
@@ -24,25 +25,9 @@ def _remainder(z: Floats) -> Floats:
     return np.where(near, series, (np.expm1(far) - far) / far**2)
 
 
-def mean_exp(z: Floats) -> Floats:
-    """The mean of exp between 0 and z."""
-    return np.divide(np.expm1(z), z, out=np.ones_like(z), where=z != 0)
-
-
 def mean_time(tilt: Floats) -> Floats:
     """The mean of a density proportional to exp(tilt t) on 0-1."""
     return 1 - _remainder(tilt) / mean_exp(tilt)
-
-
-def _tilt(mean: Floats) -> Floats:
-    """The inverse of `mean_time`."""
-    skew = 2 * mean - 1
-    tilt = 2 * skew * (3 - skew**2) / (1 - skew**2)  # within 5% of the root
-    for _ in range(5):
-        size = np.maximum(np.abs(tilt), 0.01)
-        variance = 1 / size**2 - np.exp(-size) / np.expm1(-size) ** 2
-        tilt = tilt + (mean - mean_time(tilt)) / variance
-    return tilt
 
 
 class Survival:
@@ -56,7 +41,7 @@ class Survival:
         self.table, self._starts = table, np.array(table.ages.starts)
         widths, self._deaths = table.ages.widths, table.dx[..., :-1]
         mean = np.clip(table.ax[..., :-1] / widths, _EARLIEST, _LATEST)
-        self._tilt = _tilt(mean)
+        self._tilt = tilt_for(mean)
         self._density = self._deaths / mean_exp(self._tilt)
         lived = widths * (table.lx[..., 1:] + self._deaths * mean)
         self._Tx = sum_above(with_last(lived, table.Lx[..., -1]))

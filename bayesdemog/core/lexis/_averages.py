@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import Floats, one_between, sum_above
+from .._arrays import Floats, one_between, ratio, sum_above
 from ..errors import InputError
-from ._grid import Axis, ExactAges, edges, locate, log, ratio, slope, total
+from ._grid import Axis, ExactAges, edges, locate, log, slope, total
 
 if TYPE_CHECKING:
     from ._surface import Surface

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, ratio
 from ._flows import Flows
-from ._grid import corners, padded, ratio
+from ._grid import corners, padded
 
 
 @dataclass(frozen=True, eq=False)

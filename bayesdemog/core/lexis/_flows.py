@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._arrays import Floats, with_last
+from .._arrays import Floats, ratio, with_last
 from ..ages import AgeGroups
 from ..mortality import LifeTable
 from ..population import Sex
-from ._grid import ExactAges, at_own_times, at_times, cumulated, edges, log, nodes, ratio, steps, widths
+from ._grid import ExactAges, at_own_times, at_times, cumulated, edges, log, nodes, steps, widths
 
 if TYPE_CHECKING:
     from ._surface import Surface

@@ -125,10 +125,6 @@ def log(values: Floats) -> Floats:
     return np.log(np.where(values > 0, values, np.nan))
 
 
-def ratio(events: Floats, people: Floats) -> Floats:
-    return events / np.where(people > 0, people, np.nan)
-
-
 def locate(knots: Floats, at: Floats) -> tuple[Array, Array, Floats]:
     """The knots on either side of each point, and the share of the way between them: NaN outside them all.
 

@@ -79,15 +79,6 @@ def yearly(values: ArrayLike, ages: Axis, name: str) -> Floats:
     return array
 
 
-def leading(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    """The leading axes that all the inputs broadcast to."""
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
-        raise InputError(f"The leading axes do not broadcast: {listed}. Give all the same draws.") from None
-
-
 def of_sex(counts: Counts, sex: Sex, name: str) -> list[ArrayLike]:
     """The tables that add up to those of `sex`."""
     if not isinstance(counts, Mapping):

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, floats, together
 from ..ages import Ages
 from ..errors import InputError
 from ._grid import ExactAges, axis_of, corners, locate, nodes, rising
-from ._inputs import cells, first_cell, leading
+from ._inputs import cells, first_cell
 
 # Years within which a leg runs along an axis or a cohort.
 _STRAIGHT = 1e-9
@@ -43,7 +43,7 @@ def travel(
         )
     given = {"growth": growth, "age_intensity": age_intensity, "cohort_intensity": cohort_intensity}
     fields = {name: cells(own, axis, dates, name, True) for name, own in given.items() if own is not None}
-    change = np.zeros(leading(**{name: own.shape[:-2] for name, own in fields.items()}))
+    change = np.zeros(together(**{name: own.shape[:-2] for name, own in fields.items()}))
     for start, end in pairwise(points):
         weights = _mean_along(dates, knots, start, end)
         rows, columns = np.nonzero(weights)

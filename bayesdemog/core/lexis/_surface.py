@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, one_between, one_of, read_only
+from .._arrays import Floats, one_between, one_of, ratio, read_only, together
 from ..ages import AgeGroups, Ages
 from ..errors import InputError
 from ..population import SEXES, Sex
 from ._averages import Averages, averages
 from ._check import Check, check
 from ._flows import Flows
-from ._grid import Axis, ExactAges, axis_of, log, nodes, padded, ratio, rising, slope, widths
-from ._inputs import Counts, cells, leading, of_sex, with_gaps
+from ._grid import Axis, ExactAges, axis_of, log, nodes, padded, rising, slope, widths
+from ._inputs import Counts, cells, of_sex, with_gaps
 from ._paths import travel
 from ._systems import AgeStructure
 
@@ -64,7 +64,7 @@ class Surface:
         if not (tables["population"] > 0).any(axis=(-2, -1)).all():
             raise InputError("The population is zero or unknown in every cell. Check the counts.")
         if deaths is not None:
-            leading(**{name: own.shape[:-2] for name, own in tables.items()})
+            together(**{name: own.shape[:-2] for name, own in tables.items()})
             # Sources leave the deaths blank where there is nobody to die.
             blank = np.isnan(tables["deaths"]) & (tables["population"] == 0)
             tables["deaths"] = np.where(blank, 0, tables["deaths"])
@@ -75,7 +75,7 @@ class Surface:
                 )
         if births is not None:
             tables["births"] = _births(births, dates)[..., None]
-        shape = leading(**{name: own.shape[:-2] for name, own in tables.items()})
+        shape = together(**{name: own.shape[:-2] for name, own in tables.items()})
         whole = {name: np.broadcast_to(own, shape + own.shape[-2:]) for name, own in tables.items()}
         if births is not None:
             whole["births"] = whole["births"][..., 0]

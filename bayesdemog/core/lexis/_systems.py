@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, together
 from ..ages import Ages
 from ..errors import InputError
 from ..mortality import LifeTable
 from ._grid import Axis, ExactAges, axis_of, cumulated, rates_of, total, widths
-from ._inputs import amounts, label, leading, schedule, yearly
+from ._inputs import amounts, label, schedule, yearly
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class AgeStructure:
         rates = amounts(maternity, self.ages, "maternity")
         if (rates > 1).any():
             raise InputError("maternity is above 1. Give rates per woman, not per 1,000.")
-        leading(the_structure=self.people_per_birth.shape[:-1], maternity=rates.shape[:-1])
+        together(the_structure=self.people_per_birth.shape[:-1], maternity=rates.shape[:-1])
         # The ages past childbearing need not be known.
         return total(np.where(rates > 0, self.people_per_birth * rates, 0), self.ages)
 
@@ -226,7 +226,7 @@ def _positive(values: ArrayLike, name: str) -> Floats:
 
 
 def _leading(open_years: Floats, **by_age: Floats) -> tuple[int, ...]:
-    return leading(**{name: own.shape[:-1] for name, own in by_age.items()}, the_open_group=open_years.shape)
+    return together(**{name: own.shape[:-1] for name, own in by_age.items()}, the_open_group=open_years.shape)
 
 
 def _exp(exponent: Floats) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats, with_last
+from .._arrays import Floats, between, floats, together, with_last
 from ..errors import InputError
-from ..stable._checks import together, yearly
+from ..stable._checks import yearly
 from ..stable._within import mean_decay
 
 

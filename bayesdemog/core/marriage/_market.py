@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, positive, together
 from ..errors import InputError
-from ..stable._checks import positive, together
 
 
 def unmatched_share(size: ArrayLike, *, male_share: ArrayLike = 0.5) -> Floats:

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, positive, together
 from ..errors import InputError
-from ..stable._checks import positive, together
 
 # Coale's standard risk, eq. 10.3.1.
 _PLATEAU, _DEPTH, _PACE = 0.174, 4.411, 0.309

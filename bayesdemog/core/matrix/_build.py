@@ -6,12 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, one_of, with_last
+from .._arrays import Floats, between, one_of, ratio, together, with_last
 from ..ages import AgeGroups, Ages, by_age, refuse
 from ..errors import InputError
 from ..mortality import LifeTable
 from ..projection import survival_ratios
-from ._checks import by_class, draws_of, ratio, refuse_draws, refuse_entries, square
+from ._checks import by_class, refuse_draws, refuse_entries, square
 
 
 def _assembled(fertility: Floats, advancing: Floats, staying: Floats) -> Floats:
@@ -32,7 +32,7 @@ def leslie(fertility: ArrayLike, survival: ArrayLike) -> Floats:
     births = by_class(fertility, "fertility")
     size = births.shape[-1]
     living = by_class(survival, "survival", size - 1, size, chances=True)
-    draws_of(fertility=births.shape[:-1], survival=living.shape[:-1])
+    together(fertility=births.shape[:-1], survival=living.shape[:-1])
     staying = with_last(np.zeros(size - 1), living[..., -1] if living.shape[-1] == size else 0)
     return _assembled(births, living[..., : size - 1], staying)
 
@@ -55,7 +55,7 @@ def leslie_from_table(table: LifeTable, maternity: ArrayLike, *, ages: Ages | No
         raise InputError("A Leslie matrix needs a life table that starts at birth.")
     rates = by_age(maternity, table.ages, "maternity")
     refuse(rates > 1, table.ages, "maternity is above 1", "Give rates per woman, not per 1,000.")
-    draws_of(table=table.shape, maternity=rates.shape[:-1])
+    together(table=table.shape, maternity=rates.shape[:-1])
     if np.isscalar(ages):
         raise InputError(
             f"ages must list the first age of each class, as range(0, 85, 5) does, not {ages!r}."
@@ -75,7 +75,7 @@ def _schedules(lx: ArrayLike, maternity: ArrayLike) -> tuple[Floats, Floats]:
     """Survivors on a radix of 1, and maternity."""
     births = by_class(maternity, "maternity")
     alive = by_class(lx, "lx (one value more than maternity)", births.shape[-1] + 1)
-    draws_of(lx=alive.shape[:-1], maternity=births.shape[:-1])
+    together(lx=alive.shape[:-1], maternity=births.shape[:-1])
     refuse_draws(alive[..., 0] == 0, "lx starts at 0", "Start it with the radix.")
     rises = np.diff(alive, prepend=alive[..., :1]) > 0
     refuse_entries(rises, alive, 1, "lx rises to a value", "Survivors can only fall: check the column.")
@@ -115,7 +115,7 @@ def birth_flow(
         infants = (1 + alive[..., 1]) / 2 if newborn == "arithmetic" else np.sqrt(alive[..., 1])
     else:
         infants = between(newborn, 0, 1, "newborn")
-    draws_of(lx=alive.shape[:-1], maternity=births.shape[:-1], newborn=infants.shape)
+    together(lx=alive.shape[:-1], maternity=births.shape[:-1], newborn=infants.shape)
     return leslie(
         _flow_fertility(births, with_last(births[..., 1:], 0), with_last(living, 0), infants), living
     )
@@ -130,7 +130,7 @@ def birth_pulse(lx: ArrayLike, maternity: ArrayLike, *, census: ArrayLike = 0.0)
     """
     alive, births = _schedules(lx, maternity)
     since = between(census, 0, 1, "census")[..., None]
-    draws_of(lx=alive.shape[:-1], maternity=births.shape[:-1], census=since.shape[:-1])
+    together(lx=alive.shape[:-1], maternity=births.shape[:-1], census=since.shape[:-1])
     yearly = ratio(alive[..., 1:], alive[..., :-1], 0)
     to_birthday, to_census = yearly ** (1 - since), yearly**since
     return leslie(to_census[..., :1] * to_birthday * births, to_birthday[..., :-1] * to_census[..., 1:])
@@ -144,7 +144,7 @@ def stage_matrix(fertility: ArrayLike, survival: ArrayLike, advance: ArrayLike) 
     births = by_class(fertility, "fertility")
     living = by_class(survival, "survival", births.shape[-1], chances=True)
     moving = by_class(advance, "advance", births.shape[-1] - 1, chances=True)
-    draws_of(fertility=births.shape[:-1], survival=living.shape[:-1], advance=moving.shape[:-1])
+    together(fertility=births.shape[:-1], survival=living.shape[:-1], advance=moving.shape[:-1])
     return _assembled(births, living[..., :-1] * moving, living * with_last(1 - moving, 1))
 
 
@@ -160,7 +160,7 @@ def from_life_cycle(stages: Sequence[Hashable], arcs: Mapping[tuple[Any, Any], A
         if not isinstance(arc, tuple) or len(arc) != 2 or not set(arc) <= places.keys():
             raise InputError(f"The arc {arc!r} is not a pair (from, to) of the stages {list(stages)}.")
     weights = {arc: between(weight, 0, np.inf, f"The arc {arc!r}") for arc, weight in arcs.items()}
-    shape = draws_of(**{repr(arc): weight.shape for arc, weight in weights.items()})
+    shape = together(**{repr(arc): weight.shape for arc, weight in weights.items()})
     matrix = np.zeros((*shape, len(places), len(places)))
     for (origin, destination), weight in weights.items():
         matrix[..., places[destination], places[origin]] = weight

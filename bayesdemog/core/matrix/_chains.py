@@ -9,21 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, ratio, together, whole_number
 from ..errors import InputError
 from . import _graph
-from ._checks import (
-    ROUNDING,
-    by_class,
-    draws_of,
-    in_draw,
-    inverse,
-    ratio,
-    refuse_entries,
-    square,
-    times,
-    whole,
-)
+from ._checks import ROUNDING, by_class, in_draw, inverse, refuse_entries, square, times
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +49,7 @@ def life_cycle(transitions: ArrayLike, fertility: ArrayLike) -> tuple[Floats, Fl
     """The two parts of a projection matrix, checked."""
     moving = checked(transitions)
     bearing = square(fertility, "fertility", moving.shape[-1])
-    draws_of(transitions=moving.shape[:-2], fertility=bearing.shape[:-2])
+    together(transitions=moving.shape[:-2], fertility=bearing.shape[:-2])
     return moving, bearing
 
 
@@ -112,7 +101,7 @@ def survivorship(transitions: ArrayLike, steps: int) -> Floats:
     """
     moving = checked(transitions)
     alive = [np.ones(moving.shape[:-1])]
-    for _ in range(whole(steps, "steps")):
+    for _ in range(whole_number(steps, 0, "steps")):
         alive.append(times(moving.mT, alive[-1]))
     return np.stack(alive, axis=-1)
 
@@ -121,7 +110,7 @@ def stocks(transitions: ArrayLike, entrants: ArrayLike) -> Floats:
     """The number that each stage comes to hold, if `entrants` join it in every step (eq. 10.5.3)."""
     steps = fundamental_matrix(transitions)
     flow = by_class(entrants, "entrants", steps.shape[-1])
-    draws_of(transitions=steps.shape[:-2], entrants=flow.shape[:-1])
+    together(transitions=steps.shape[:-2], entrants=flow.shape[:-1])
     return times(steps, flow)
 
 
@@ -131,7 +120,7 @@ def _exits(moving: Floats, exits: ArrayLike) -> Floats:
         raise InputError(
             f"exits has shape {ways.shape}. Give (..., exit, stage), with a row for each way out."
         )
-    draws_of(transitions=moving.shape[:-2], exits=ways.shape[:-2])
+    together(transitions=moving.shape[:-2], exits=ways.shape[:-2])
     _check_room(moving, ways.sum(axis=-2), "exits")
     return ways
 
@@ -185,7 +174,7 @@ def conditional_chain(transitions: ArrayLike, ending: ArrayLike) -> ConditionalC
     """The lives of those who leave by one exit (eqs. 11.1.25-29). `ending` is its row of `exits`."""
     moving = checked(transitions)
     leaving = by_class(ending, "ending", moving.shape[-1], chances=True)
-    draws_of(transitions=moving.shape[:-2], ending=leaving.shape[:-1])
+    together(transitions=moving.shape[:-2], ending=leaving.shape[:-1])
     _check_room(moving, leaving, "ending")
     return _conditional(moving, leaving)
 
@@ -197,7 +186,7 @@ def lifetime_risk(transitions: ArrayLike, risk: ArrayLike) -> Floats:
     """
     moving = checked(transitions)
     chance = by_class(risk, "risk", moving.shape[-1], chances=True)
-    draws_of(transitions=moving.shape[:-2], risk=chance.shape[:-1])
+    together(transitions=moving.shape[:-2], risk=chance.shape[:-1])
     return times(fundamental(moving * (1 - chance[..., None, :])).mT, chance)
 
 

@@ -1,11 +1,9 @@
 """Checks whose messages name the argument, the entry and the draw, and some shared arithmetic."""
 
-from numbers import Integral
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, Floats
+from .._arrays import Array, Floats, together
 from ..errors import InputError
 
 # Sums of probabilities may pass 1 by this much, and roots may differ by this share and count as equal.
@@ -87,21 +85,10 @@ def by_class(values: ArrayLike, name: str, *sizes: int, chances: bool = False) -
     return array
 
 
-def draws_of(**leading: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape to which the leading axes of the named arguments broadcast."""
-    try:
-        return np.broadcast_shapes(*leading.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in leading.items())
-        raise InputError(
-            f"The leading axes do not broadcast: {listed}. Give the same draws, or one."
-        ) from None
-
-
 def with_population(matrix: ArrayLike, population: ArrayLike) -> tuple[Floats, Floats]:
     rates = square(matrix)
     people = by_class(population, "population", rates.shape[-1])
-    draws_of(matrix=rates.shape[:-2], population=people.shape[:-1])
+    together(matrix=rates.shape[:-2], population=people.shape[:-1])
     return rates, people
 
 
@@ -109,18 +96,6 @@ def shares(people: Floats) -> Floats:
     total = people.sum(axis=-1)
     refuse_draws(total == 0, "population is empty", "Give some class a count above 0.")
     return people / total[..., None]
-
-
-def whole(value: object, name: str, least: int = 0) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be one whole number, {least} or more, not {value!r}.")
-    return int(value)
-
-
-def ratio(top: Floats, bottom: Floats, otherwise: float = np.nan) -> Floats:
-    """`top / bottom`, and `otherwise` where the bottom is not above 0."""
-    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=np.float64)
-    return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
 def inverse(matrix: Floats) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from ._checks import ROUNDING, draws_of, refuse_draws, refuse_entries, shares, square, with_population
+from .._arrays import Floats, together
+from ._checks import ROUNDING, refuse_draws, refuse_entries, shares, square, with_population
 from ._dominant import Dominant
 from ._life_history import at_replacement
 
@@ -75,7 +75,7 @@ def momentum(matrix: ArrayLike, population: ArrayLike, *, fertility: ArrayLike |
     rates, people = with_population(matrix, population)
     if fertility is not None:
         births = square(fertility, "fertility", rates.shape[-1])
-        draws_of(matrix=rates.shape[:-2], population=people.shape[:-1], fertility=births.shape[:-2])
+        together(matrix=rates.shape[:-2], population=people.shape[:-1], fertility=births.shape[:-2])
         rest = rates - births
         cause, mend = "matrix less fertility is negative", "Give the part of the matrix that is births."
         refuse_entries(rest < 0, rest, 2, cause, mend)

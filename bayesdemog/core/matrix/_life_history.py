@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, ratio, together, whole_number
 from ..errors import InputError
 from ._chains import checked, fundamental, life_cycle
-from ._checks import draws_of, ratio, refuse_draws, times, whole
+from ._checks import refuse_draws, times
 from ._dominant import Dominant
 
 _WHOLE = "transitions + fertility"
@@ -52,7 +52,7 @@ def fertility_at_age(transitions: ArrayLike, fertility: ArrayLike, age: ArrayLik
     ages = between(age, 0, 1e9, "age")
     if (ages % 1).any():
         raise InputError(f"age must be whole steps, not {ages[ages % 1 > 0].flat[0]:g}.")
-    draws_of(transitions=moving.shape[:-2], fertility=bearing.shape[:-2], age=ages.shape)
+    together(transitions=moving.shape[:-2], fertility=bearing.shape[:-2], age=ages.shape)
     left = ages.astype(np.int64)[..., None, None]
     mix = np.eye(moving.shape[-1]) + np.zeros_like(moving)
     # Powers by repeated squaring, rescaled so that a rare survivor does not underflow to none.
@@ -126,7 +126,7 @@ def age_within_stage(transitions: ArrayLike, fertility: ArrayLike, steps: int) -
     dominant = Dominant(moving + bearing, _WHOLE)
     growth = dominant.growth[..., None]
     cohorts = [_births(dominant, bearing)]
-    for _ in range(whole(steps, "steps")):
+    for _ in range(whole_number(steps, 0, "steps")):
         cohorts.append(times(moving, cohorts[-1]) / growth)
     people = np.stack(cohorts, axis=-1)
     in_stage = (growth * dominant.right)[..., None]

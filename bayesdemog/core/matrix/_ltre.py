@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, floats, together, whole_number
 from ..errors import InputError
-from ._checks import draws_of, refuse_draws, refuse_entries, square, times, whole
+from ._checks import refuse_draws, refuse_entries, square, times
 from ._dominant import Dominant
 from ._sensitivity import BUILT, Builder, built, parameter_sensitivities, slope
 
@@ -36,7 +36,7 @@ def ltre_fixed(treatment: ArrayLike, reference: ArrayLike) -> Floats:
     """
     treated = square(treatment, "treatment")
     control = square(reference, "reference", treated.shape[-1])
-    draws_of(treatment=treated.shape[:-2], reference=control.shape[:-2])
+    together(treatment=treated.shape[:-2], reference=control.shape[:-2])
     midway = Dominant((treated + control) / 2, "the mean of treatment and reference")
     return (treated - control) * midway.sensitivities()
 
@@ -92,7 +92,7 @@ def ltre_random(
 
 def _covariance(covariance: ArrayLike, gain: Floats) -> Floats:
     spread = square(covariance, "covariance", gain.shape[-1], signed=True).copy()
-    draws_of(cases=gain.shape[:-1], covariance=spread.shape[:-2])
+    together(cases=gain.shape[:-1], covariance=spread.shape[:-2])
     variances = np.diagonal(spread, 0, -2, -1)
     refuse_entries(variances < 0, variances, 1, "covariance has a negative variance", "Check its diagonal.")
     uneven = np.abs(spread - spread.mT) > 1e-9 * variances.max(axis=-1)[..., None, None]
@@ -112,13 +112,13 @@ def ltre_regression(matrices: ArrayLike | Builder, levels: ArrayLike, *, degree:
         rates = built(matrices, at, at.shape)
         run, rise = slope(matrices, at, rates)
         return Dominant(rates, BUILT).sensitivities() * rise / run[..., None, None]
-    rates, powers = square(matrices, "matrices"), np.arange(whole(degree, "degree", 1) + 1)
+    rates, powers = square(matrices, "matrices"), np.arange(whole_number(degree, 1, "degree") + 1)
     if not at.ndim or rates.shape[-3:-2] != at.shape[-1:]:
         raise InputError(
             f"matrices has shape {rates.shape} and levels {at.shape}. "
             "Give (..., level, n, n) and (..., level)."
         )
-    draws_of(matrices=rates.shape[:-3], levels=at.shape[:-1])
+    together(matrices=rates.shape[:-3], levels=at.shape[:-1])
     distinct = 1 + (np.diff(np.sort(at)) > 0).sum(axis=-1)
     cause = f"levels has fewer than {degree + 1} distinct values"
     refuse_draws(distinct <= degree, cause, "Give more levels, or a lower degree.")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, together, whole_number
 from ..errors import InputError
-from ._checks import by_class, draws_of, refuse_draws, refuse_entries, square, times, whole, with_population
+from ._checks import by_class, refuse_draws, refuse_entries, square, times, with_population
 from ._dominant import Dominant
 from ._leslie import is_leslie
 from ._spectrum import APART, eigenvalues
@@ -36,7 +36,7 @@ def project(
     entrants
         (..., class): people added at the end of every step (section 10.5).
     """
-    count = whole(steps, "steps")
+    count = whole_number(steps, 0, "steps")
     if callable(matrix):
         people = by_class(population, "population")
     else:
@@ -46,16 +46,16 @@ def project(
                 f"matrix has shape {rates.shape}. With varying, give (..., {count}, n, n): one a step."
             )
         people = by_class(population, "population", rates.shape[-1])
-        shape = draws_of(matrix=rates.shape[: -3 if varying else -2], population=people.shape[:-1])
+        shape = together(matrix=rates.shape[: -3 if varying else -2], population=people.shape[:-1])
         people = np.broadcast_to(people, (*shape, rates.shape[-1]))
     size = people.shape[-1]
     added = np.zeros(size) if entrants is None else by_class(entrants, "entrants", size)
-    draws_of(population=people.shape[:-1], entrants=added.shape[:-1])
+    together(population=people.shape[:-1], entrants=added.shape[:-1])
     path = [people + np.zeros_like(added)]
     for step in range(count):
         if callable(matrix):
             now = square(matrix(step, path[-1].copy()), f"The matrix of step {step}", size)
-            draws_of(matrix=now.shape[:-2], population=path[-1].shape[:-1])
+            together(matrix=now.shape[:-2], population=path[-1].shape[:-1])
         else:
             now = rates[..., step, :, :] if varying else rates
         path.append(_stepped(now, path[-1], added))
@@ -71,7 +71,7 @@ def backward_matrix(matrix: ArrayLike, *, roots: int = 1) -> Floats:
     """
     rates = square(matrix)
     size = rates.shape[-1]
-    if whole(roots, "roots") not in (0, 1, 3):
+    if whole_number(roots, 0, "roots") not in (0, 1, 3):
         raise InputError(f"roots must be 0, 1 or 3, not {roots}.")
     if size <= max(roots, 1):
         raise InputError(f"With roots={roots}, matrix needs {max(roots, 1) + 1} classes or more, not {size}.")
@@ -118,7 +118,7 @@ def project_backward(matrix: ArrayLike, population: ArrayLike, steps: int, *, ro
     """
     rates, people = with_population(matrix, population)
     inverse, path = backward_matrix(rates, roots=roots), [people]
-    for step in range(whole(steps, "steps")):
+    for step in range(whole_number(steps, 0, "steps")):
         path.append(_stepped(inverse, path[-1]))
         cause = f"Step {step + 1} back gives a negative count"
         refuse_entries(path[-1] < 0, path[-1], 1, cause, "Take fewer steps or fewer roots.")

@@ -7,9 +7,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, together
 from ..errors import InputError
-from ._checks import draws_of, inverse, square, times
+from ._checks import inverse, square, times
 from ._dominant import Dominant
 
 Builder: TypeAlias = Callable[[Floats], ArrayLike]
@@ -62,7 +62,7 @@ def delay_sensitivities(matrix: ArrayLike, *, mortality: ArrayLike = 0.0) -> Flo
     `mortality` is the hazard per step during the delay. Without it, this is eq. 13.1.41.
     """
     dominant, hazard = Dominant(square(matrix)), between(mortality, 0, np.inf, "mortality")
-    draws_of(matrix=dominant.growth.shape, mortality=hazard.shape)
+    together(matrix=dominant.growth.shape, mortality=hazard.shape)
     # An entry's elasticity is the book's share of loops through it, over the mean age of parents.
     shares = _elasticities(dominant)
     return -(dominant.growth * (np.log(dominant.growth) + hazard))[..., None, None] * shares
@@ -79,7 +79,7 @@ def perturbation(matrix: ArrayLike, change: ArrayLike, *, scaled: bool = True) -
     """
     rates = square(matrix)
     added = square(change, "change", rates.shape[-1], signed=True)
-    draws_of(matrix=rates.shape[:-2], change=added.shape[:-2])
+    together(matrix=rates.shape[:-2], change=added.shape[:-2])
     dominant = Dominant(rates)
     value, stable, growth = dominant.value, dominant.right, dominant.growth[..., None, None]
     pushed, pulled = times(added, stable), times(added.mT, value)
@@ -99,7 +99,7 @@ def built(build: Builder, values: Floats, draws: tuple[int, ...]) -> Floats:
     if not callable(build):
         raise InputError("build must be a function from the parameters to the matrix.")
     matrix = square(build(values.copy()), BUILT)
-    if draws_of(parameters=draws, matrix=matrix.shape[:-2]) != matrix.shape[:-2]:
+    if together(parameters=draws, matrix=matrix.shape[:-2]) != matrix.shape[:-2]:
         raise InputError(
             f"{BUILT} has shape {matrix.shape}, for parameters of shape {values.shape}. "
             "Keep their leading axes."

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, Floats, floats
+from .._arrays import Array, Floats, floats, ratio, together, whole_number
 from ..errors import InputError
 from . import _graph
-from ._checks import ROUNDING, by_class, draws_of, ratio, refuse_draws, square, times, whole
+from ._checks import ROUNDING, by_class, refuse_draws, square, times
 from ._leslie import Leslie, is_leslie
 
 # Rounding splits a double root by about the square root of the precision, so nearer ones count as one.
@@ -35,7 +35,7 @@ class Spectrum:
     def coefficients(self, population: ArrayLike) -> Array:
         """The weight c of each root: after t steps the population is the sum of c value**t right (7.1.30)."""
         people = by_class(population, "population", self.left.shape[-1])
-        draws_of(matrix=self.values.shape[:-1], population=people.shape[:-1])
+        together(matrix=self.values.shape[:-1], population=people.shape[:-1])
         return times(self.left, people)
 
 
@@ -60,7 +60,7 @@ def spectrum(matrix: ArrayLike, *, roots: int | None = None) -> Spectrum:
     """
     rates = square(matrix)
     size = rates.shape[-1]
-    count = size if roots is None else whole(roots, "roots", 1)
+    count = size if roots is None else whole_number(roots, 1, "roots")
     if count > size:
         raise InputError(f"roots is {count}, but matrix has only {size}. Ask for fewer.")
     every = eigenvalues(rates)
@@ -102,7 +102,7 @@ def convergence_time(matrix: ArrayLike, factor: ArrayLike) -> Floats:
     gain, damping = floats(factor, "factor"), damping_ratio(matrix)
     if (gain <= 1).any():
         raise InputError(f"factor must be above 1, not {gain.min():g}. For a fall to 5%, give 20.")
-    draws_of(matrix=damping.shape, factor=gain.shape)
+    together(matrix=damping.shape, factor=gain.shape)
     return ratio(np.log(gain), np.log(damping), np.inf)[()]
 
 

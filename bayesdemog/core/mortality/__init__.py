@@ -21,11 +21,13 @@ from ._moments import (
     living_from_dying,
     mean_remaining_life,
 )
+from ._relational import BrassLogit, fit_brass_logit
 from .life_table import LifeTable, combine_sexes
 from .models import MODEL_FAMILIES, model_life_table
 
 __all__ = [
     "MODEL_FAMILIES",
+    "BrassLogit",
     "LifeExpectancyDifference",
     "LifeTable",
     "MultipleDecrement",
@@ -41,6 +43,7 @@ __all__ = [
     "decompose_life_expectancy",
     "dying_from_living",
     "e0_from_crude_rates",
+    "fit_brass_logit",
     "greville",
     "keyfitz_frauenthal",
     "living_from_dying",

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, read_only, sum_above, with_last
+from .._arrays import Floats, read_only, sum_above, together, with_last
 from ..ages import by_age, refuse
 from ..errors import InputError
 from ._changes import scale_hazard
-from ._checks import draws_of, together
+from ._checks import draws_of
 from ._conversions import flanked, relative_change
 from ._separation import survivors
 from ._within import group_hazards

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import floats, with_last
+from .._arrays import floats, not_negative, together, with_last
 from ..ages import refuse
 from ..errors import InputError
-from ._checks import draws_of, not_negative, one_or_by_age, stacked, together
+from ._checks import draws_of, one_or_by_age, stacked
 from ._separation import ax_from_years
 from ._within import Deaths, group_hazards
 from .life_table import LifeTable

@@ -3,37 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats
+from .._arrays import Floats, together
 from ..ages import AgeGroups
 from ..errors import InputError
 from .life_table import LifeTable
-
-
-def together(**shapes: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape to which the leading axes of the named inputs broadcast."""
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
-        raise InputError(
-            f"The leading axes do not broadcast: {listed}. Give each the same draws, or an axis of its own."
-        ) from None
-
-
-def positive(values: ArrayLike, name: str) -> Floats:
-    array = floats(values, name)
-    if (array <= 0).any():
-        raise InputError(f"{name} must be above 0, not {array.min():g}.")
-    return array
-
-
-def not_negative(values: ArrayLike, name: str) -> Floats:
-    array = floats(values, name)
-    if (array < 0).any():
-        raise InputError(f"{name} must be 0 or more, not {array.min():g}.")
-    return array
 
 
 def aligned(of: str, **arrays: Floats) -> None:
@@ -54,10 +28,14 @@ def shares_of(weights: Floats, name: str) -> Floats:
     return weights / total
 
 
-def draws_of(table: LifeTable, name: str = "table") -> tuple[int, ...]:
+def life_table(table: object, name: str = "table") -> LifeTable:
     if not isinstance(table, LifeTable):
-        raise InputError(f"{name} must be a LifeTable, not a {type(table).__name__}.")
-    return table.shape
+        raise InputError(f"{name} must be a LifeTable, not a {type(table).__name__}. See LifeTable.from_mx.")
+    return table
+
+
+def draws_of(table: LifeTable, name: str = "table") -> tuple[int, ...]:
+    return life_table(table, name).shape
 
 
 def one_or_by_age(values: Floats, ages: AgeGroups, name: str) -> Floats:

@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, one_of, with_last
+from .._arrays import Floats, not_negative, one_of, together, with_last
 from ..errors import InputError
 from ..population import Population
 from ._causes import cause_shares
-from ._checks import aligned, draws_of, not_negative, shares_of, together
+from ._checks import aligned, draws_of, shares_of
 from .life_table import LifeTable
 
 Rates: TypeAlias = LifeTable | ArrayLike

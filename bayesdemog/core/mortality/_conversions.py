@@ -6,11 +6,10 @@ Equation numbers are those of Keyfitz and Caswell (2005). `LifeTable.from_mx` ha
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Array, Floats, between, with_last
+from .._arrays import Array, Floats, between, together, with_last
 from ..ages import AgeGroups, Ages, by_age, refuse
 from ..errors import InputError
 from ..population import Sex
-from ._checks import together
 from ._separation import InfantRule
 from ._within import group_hazards
 from .life_table import Closing, LifeTable

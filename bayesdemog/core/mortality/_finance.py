@@ -7,9 +7,9 @@ which a group starts. A contract runs for life, or `until` an age.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, with_last
+from .._arrays import Floats, between, together, with_last
 from ..errors import InputError
-from ._checks import draws_of, together
+from ._checks import draws_of
 from ._within import Deaths
 from .life_table import LifeTable
 

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats, one_of
+from .._arrays import Floats, between, floats, not_negative, one_of, positive, together
 from ..errors import InputError
-from ._checks import draws_of, not_negative, positive, together
+from ._checks import draws_of
 from ._within import Deaths
 from .life_table import LifeTable
 
@@ -24,7 +24,7 @@ def _carried(cumulants: list[Floats], moments: list[Floats], order: int) -> Floa
     return sum(comb(order - 1, k - 1) * cumulants[k - 1] * moments[order - k - 1] for k in range(1, order))
 
 
-def _cumulants(moments: list[Floats]) -> Floats:
+def cumulants_of(moments: list[Floats]) -> Floats:
     found: list[Floats] = []
     for order, moment in enumerate(moments, 1):
         found.append(moment - _carried(found, moments, order))
@@ -76,7 +76,7 @@ def age_cumulants(table: LifeTable, of: Literal["living", "dying"], *, order: in
     if not isinstance(order, Integral) or not 1 <= order <= _MOST:
         raise InputError(f"order is a whole number from 1 to {_MOST}, not {order!r}.")
     moments = _ages_at_death(table, order) if of == "dying" else _of_living(_ages_at_death(table, order + 1))
-    found = _cumulants(moments)
+    found = cumulants_of(moments)
     found[..., 0] += table.ages.starts[0]
     return found
 
@@ -96,12 +96,12 @@ def dying_from_living(e0: ArrayLike, living: ArrayLike) -> Floats:
     together(e0=mean.shape, living=given.shape[:-1])
     if (2 * given[..., 0] < mean).any():
         raise InputError("The mean age of the living is below half of e0, as in no life table. Check both.")
-    return _cumulants([mean, *(order * mean * moment for order, moment in enumerate(_moments(given), 2))])
+    return cumulants_of([mean, *(order * mean * moment for order, moment in enumerate(_moments(given), 2))])
 
 
 def living_from_dying(dying: ArrayLike) -> Floats:
     """The cumulants of the age of the living, one fewer than are given of the `dying` (eq. 6.6.2)."""
-    return _cumulants(_of_living(_moments(_checked(dying, "dying", 2))))
+    return cumulants_of(_of_living(_moments(_checked(dying, "dying", 2))))
 
 
 def e0_from_crude_rates(

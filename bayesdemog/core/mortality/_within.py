@@ -36,7 +36,7 @@ def _gauss() -> list[tuple[float, float]]:
     return list(zip((nodes + 1) / 2, weights, strict=True))
 
 
-def _tilt(mean: Floats) -> Floats:
+def tilt_for(mean: Floats) -> Floats:
     """The k for which a density proportional to exp(k t) on 0-1 has this `mean`."""
     skew = np.clip(2 * mean - 1, -1 + 1e-9, 1 - 1e-9)  # deaths on the very edge would need an infinite k
     half = skew * (3 - skew**2) / (1 - skew**2)  # within 5% of the root of coth(x) - 1/x = skew
@@ -60,7 +60,7 @@ class Deaths:
 
     @classmethod
     def of(cls, table: LifeTable) -> Self:
-        return cls(table.ages.widths, table.qx[..., :-1], _tilt(table.ax[..., :-1] / table.ages.widths))
+        return cls(table.ages.widths, table.qx[..., :-1], tilt_for(table.ax[..., :-1] / table.ages.widths))
 
     def _nodes(self) -> Iterator[tuple[Floats, Floats]]:
         """Quadrature: a share of the width, and the weight of the deaths there."""

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, together
 from ..errors import InputError
 from ._states import States, named, position
 
@@ -18,13 +18,9 @@ _ROUNDING = 0.005  # of a row of printed probabilities
 
 
 def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*shapes.values())
-    except ValueError:
-        # One name for each shape, since there may be hundreds of pairs of states.
-        names = {shape: name for name, shape in shapes.items() if shape}
-        listed = ", ".join(f"{name} {shape}" for shape, name in names.items())
-        raise InputError(f"The shapes do not broadcast: {listed}. Give each the same draws.") from None
+    # One name for each shape, since there may be hundreds of pairs of states.
+    names = {shape: name for name, shape in shapes.items()}
+    return together(**{name: shape for shape, name in names.items()})
 
 
 def _values(values: ArrayLike, name: str, groups: int | None, high: float) -> Floats:

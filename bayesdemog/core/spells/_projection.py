@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, together
 from ..errors import InputError
 
 
@@ -79,12 +79,7 @@ def project(
     given = by_step(_counts(entries, "entries"), "entries", 1)
     moved, entry_moved = matrices(moves, "moves", True), matrices(entry_moves, "entry_moves", True)
     rates = matrices(entry_rates, "entry_rates", False)
-    try:
-        shape = np.broadcast_shapes(*leading.values())
-    except ValueError:
-        shapes = ", ".join(f"{name} {own}" for name, own in leading.items() if own)
-        raise InputError(f"The leading axes do not broadcast: {shapes}. Give each the same draws.") from None
-
+    shape = together(**leading)
     path = np.empty((*shape, steps + 1, size))
     path[..., 0, :] = now
     for step in range(steps):

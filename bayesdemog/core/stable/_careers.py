@@ -6,13 +6,14 @@ People work from the exact age of `entry` to that of `retirement`.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, positive, together
 from .._roots import solve
 from ..ages import AgeGroups
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._checks import draws_of
 from ..population import Population
-from ._checks import draws_of, exact_age, positive, together, yearly
+from ._checks import exact_age, yearly
 from ._within import Above
 
 _NO_WORKERS = "Nobody is of working age. Check entry and retirement."

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, together
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._checks import draws_of
 from ..population import SEX_RATIO_AT_BIRTH
-from ._checks import draws_of, together, yearly
+from ._checks import yearly
 from ._within import Band, people_aged
 from .structure import birth_rate, people_per_birth
 

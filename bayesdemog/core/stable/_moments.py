@@ -1,17 +1,19 @@
 """Growth from the ages of childbearing (Keyfitz and Caswell 2005, sections 6.1-6.2)."""
 
-from math import comb, factorial
+from math import factorial
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, positive, together
 from .._roots import how_many
 from ..ages import by_age
 from ..errors import InputError, NoRootError
 from ..mortality import LifeTable
-from ._checks import draws_of, positive, together, yearly
+from ..mortality._checks import draws_of
+from ..mortality._moments import cumulants_of
+from ._checks import yearly
 from .reproduction import _discounted, _net_maternity, _root_at_ages
 from .structure import group_ages
 
@@ -37,13 +39,11 @@ def cumulants(people: Floats, years: Floats, order: int = 4) -> list[Floats]:
     shares = people / people.sum(axis=-1, keepdims=True)
     mean = (shares * years).sum(axis=-1)
     distance, moments = years - mean[..., None], []
-    for _ in range(order + 1):
-        moments.append(shares.sum(axis=-1))
+    for _ in range(order):
         shares = shares * distance
-    found = {1: mean}
-    for n in range(2, order + 1):
-        found[n] = moments[n] - sum(comb(n - 1, k - 1) * found[k] * moments[n - k] for k in range(2, n - 1))
-    return list(found.values())
+        moments.append(shares.sum(axis=-1))
+    # About the mean, where the moments do not cancel.
+    return [mean, *np.moveaxis(cumulants_of(moments), -1, 0)[1:]]
 
 
 def gross_reproduction_rate(table: LifeTable, maternity: ArrayLike) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
+from .._arrays import Floats, between, positive, together
 from ..errors import InputError
-from ._checks import positive, together, yearly
+from ._checks import yearly
 from ._within import mean_decay
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
+from .._arrays import Floats, between, floats, positive, together
 from ..ages import AgeGroups, Ages
 from ..errors import InputError
 from ..mortality import LifeTable
 from ..population import Population
-from ._checks import exact_age, positive, together, yearly
+from ._checks import exact_age, yearly
 from ._moments import checked_maternity
 from ._within import Above
 from .reproduction import _discounted, _group_value, _lotka_root, _mothers_age, _reproductive_value

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between
-from .._mothers import common_shape, whole_number
+from .._arrays import Floats, between, together, whole_number
 from ..errors import InputError
 
 
@@ -35,7 +34,7 @@ def easterlin_cycle(
     if start.shape[-1:] != (2,):
         raise InputError(f"births has shape {start.shape}. Give two successive generations on the last axis.")
     normal, gamma = between(ratio, 1e-6, np.inf, "ratio"), between(response, 0, np.inf, "response")
-    common_shape(births=start.shape[:-1], ratio=normal.shape, response=gamma.shape)
+    together(births=start.shape[:-1], ratio=normal.shape, response=gamma.shape)
     time = np.arange(whole_number(generations, 2, "generations"))
     on_trend = (start[..., 1] + gamma * start[..., 0]) / (normal + gamma)
     with np.errstate(over="ignore", invalid="ignore"):  # refused below

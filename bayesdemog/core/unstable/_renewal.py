@@ -6,8 +6,8 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, one_between
-from .._mothers import shared_groups, whole_number
+from .._arrays import Floats, one_between, whole_number
+from .._mothers import shared_groups
 from ..ages import refuse
 from ..errors import InputError
 from ..mortality import LifeTable

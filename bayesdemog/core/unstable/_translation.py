@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats, one_between, one_of
-from .._mothers import common_shape
+from .._arrays import Floats, between, floats, one_between, one_of, together
 from ..errors import InputError
 
 
@@ -55,7 +54,7 @@ def translate(
             f"The rates have shape {parts.shape}. Give them as (..., time, age), with {middles.size} ages "
             f"and {order + 1} dates or more."
         )
-    common_shape(rates=parts.shape[:-2], about=centre.shape)
+    together(rates=parts.shape[:-2], about=centre.shape)
     apart = middles - centre[..., None, None]
     years = one_between(width, 0.01, 50, "The width of a step") * (1 if to == "cohort" else -1)
     total = np.vecdot(parts, apart**moment)

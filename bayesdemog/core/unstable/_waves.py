@@ -9,8 +9,7 @@ from math import factorial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, floats
-from .._mothers import common_shape, whole_number
+from .._arrays import Floats, between, floats, together, whole_number
 from ..errors import InputError
 from ..mortality import LifeTable
 from ._spectrum import Complexes, Mothers
@@ -41,7 +40,7 @@ def time_to_stability(table: LifeTable, maternity: ArrayLike, *, remaining: Arra
     if (wrong := (share <= 0) | (share >= 1)).any():
         raise InputError(f"remaining is a share, above 0 and below 1, not {share[wrong].flat[0]:g}.")
     damping = -Mothers.of(table, maternity).offsets(1)[..., 1].real
-    common_shape(rates=damping.shape, remaining=share.shape)
+    together(rates=damping.shape, remaining=share.shape)
     fades = damping > 1e-12
     return np.where(fades, -np.log(share) / np.where(fades, damping, 1), np.inf)[()]
 
@@ -88,7 +87,7 @@ def moment_effects(growth: ArrayLike, root: ArrayLike, mean: ArrayLike, variance
         raise InputError("root must be complex, as in -0.03 + 0.22j. Take the second of `lotka_roots`.")
     rate, age = between(growth, -1, 1, "growth"), between(mean, 0.5, 100, "The mean age")
     spread = between(variance, 0, np.inf, "The variance")
-    zero = np.zeros(common_shape(growth=rate.shape, root=x.shape, mean=age.shape, variance=spread.shape))
+    zero = np.zeros(together(growth=rate.shape, root=x.shape, mean=age.shape, variance=spread.shape))
     scale = age / y**2 + spread**2 / age
     return MomentEffects(
         zero - (spread * x / age + 1 / 2) / scale,

@@ -35,7 +35,7 @@ class Proposal(NamedTuple):
     log_mass: float
 
     def standard(self, raw: Floats) -> Floats:
-        return np.linalg.solve(self.axes, (raw - self.centre).T).T
+        return np.asarray(np.linalg.solve(self.axes, (raw - self.centre).T).T, np.float64)
 
     def draws(self, count: int, rng: np.random.Generator) -> Floats:
         (below, above), shape = self.widths, (count, len(self.centre))

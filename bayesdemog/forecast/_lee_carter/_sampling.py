@@ -94,7 +94,7 @@ def _explored(model: Model) -> tuple[Expansion, list[Proposal], bool]:
     """
     expansion, centre, settled = _likeliest(model, np.zeros(model.size), np.zeros(len(model.scale_names)))
     density = _density(expansion)
-    rivals = [_climbed(density, centre, held) for held in np.flatnonzero(centre > _RAISED)]
+    rivals = [_climbed(density, centre, int(held)) for held in np.flatnonzero(centre > _RAISED)]
     peaks = _peaks(density, [centre, *rivals])
     if _are_apart(peaks[0], centre):
         expansion, centre, settled = _likeliest(model, expansion.point, peaks[0].centre)

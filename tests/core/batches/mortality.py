@@ -64,6 +64,7 @@ CASES = {
     "mortality.keyfitz_frauenthal": lambda d: mortality.keyfitz_frauenthal(
         (t := d.table()).mx, t.Lx * by_age(d, t, 0.9, 1), t.ages, second_pass=True
     ),
+    "mortality.fit_brass_logit": lambda d: mortality.fit_brass_logit(d.table(), d.table("male")),
     "mortality.greville": lambda d: [
         mortality.greville((t := d.table()).mx, t.ages, slope=slope) for slope in (None, d.near(0.1))
     ],
