@@ -4,11 +4,15 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import reduce
+from inspect import isfunction, ismodule
 from pathlib import Path
 
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
+
+import bayesdemog as bd
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("case_studies/*.md"))]
@@ -69,3 +73,21 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
 def test_ci_runs_the_readme_test_command():
     (command,) = re.findall(r"^python3 .*pytest$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
     assert command in (ROOT / ".ci/run").read_text()
+
+
+def test_the_table_of_sources_names_every_function_of_the_core():
+    text = (ROOT / "docs/sources.md").read_text(encoding="utf-8")
+    rows = "".join(re.findall(r"^\| \d.*", text, re.MULTILINE))
+    named = set(re.findall(r"`(\w+(?:\.\w+)+|[A-Z]\w+|\w+_logit|plot_\w+)`", rows))
+    for name in named:
+        *path, last = name.split(".")
+        owner = reduce(getattr, path, bd)
+        assert hasattr(owner, last) or last in getattr(owner, "__annotations__", ()), name
+    subjects = {name: getattr(bd, name) for name in bd.core.__all__ if ismodule(getattr(bd, name))}
+    functions = {
+        f"{subject}.{name}"
+        for subject, module in subjects.items()
+        for name in module.__all__
+        if isfunction(getattr(module, name)) and name not in bd.core.__all__
+    }
+    assert functions - named == set()

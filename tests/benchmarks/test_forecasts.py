@@ -94,8 +94,8 @@ def test_twenty_years_ahead(data_dir, truth, origin):
     ("quantity", "score", "low", "high"),
     [
         ("population", "cover80", 73, 87),
-        pytest.param("tfr", "cover80", 73, 87, marks=NOT_REACHED),
-        pytest.param("e0_female", "cover80", 73, 87, marks=NOT_REACHED),
+        ("tfr", "cover80", 73, 87),
+        ("e0_female", "cover80", 73, 87),
         pytest.param("e0_female", "error", 0, 2.3, marks=NOT_REACHED),
     ],
 )
