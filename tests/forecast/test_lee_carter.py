@@ -235,5 +235,6 @@ def test_bad_questions(nation):
 
 
 def test_the_import_is_light():
-    code = "import sys, bayesdemog.forecast; assert not {'pymc', 'pandas'} & set(sys.modules)"
+    slow = {"pymc", "pandas", "matplotlib", "scipy.stats", "scipy.optimize", "scipy.interpolate"}
+    code = f"import sys, bayesdemog.forecast; assert not {slow} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

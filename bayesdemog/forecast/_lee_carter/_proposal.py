@@ -10,7 +10,6 @@ from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.stats import t as student
 
 from ...core._arrays import Floats
 
@@ -43,6 +42,8 @@ class Proposal(NamedTuple):
         return self.centre + (sides * np.abs(rng.standard_t(_FREEDOM, shape))) @ self.axes
 
     def log_density(self, raw: Floats) -> Floats:
+        from scipy.stats import t as student  # slow to import
+
         standard = self.standard(raw)
         each = student.logpdf(standard / np.where(standard < 0, *self.widths), _FREEDOM)
         return each.sum(axis=1) - _log_volume(self.axes, self.widths)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import logsumexp, softmax
 
 from ...bayes._direct import are_even, pareto_k, resample
@@ -134,6 +133,8 @@ def _climbed(density: Density, start: Floats, held: int | None = None) -> Floats
 
     The scale `held` stays at or below its prior median.
     """
+    from scipy.optimize import minimize  # slow to import
+
     bounds = np.column_stack([start - _REACH, start + _REACH])
     if held is not None:
         start = start.copy()
