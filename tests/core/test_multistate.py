@@ -198,6 +198,19 @@ def test_rates_of_table_17_5():
     assert_allclose([later @ [1, 1], later @ [1, -1]], [[1, 1], [np.exp(-0.6), -np.exp(-0.6)]])
 
 
+def test_numbers_of_moves_in_table_17_5():
+    p = np.array([0.001, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35])
+    rate = multistate.rates_from_probabilities({("a", "b"): p, ("b", "a"): p}).moves["a", "b"]
+    made = multistate.probabilities_from_rates(dict.fromkeys(zip("0123", "1234", strict=True), rate)).moves
+    printed = [
+        [999, 949, 894, 837, 775, 707, 632, 548],
+        [1, 50, 100, 149, 198, 245, 290, 330],
+        [0, 1, 6, 13, 25, 42, 66, 99],
+        [0, 0, 0, 1, 2, 5, 10, 20],
+    ]
+    assert_allclose([1000 * made["0", moves] for moves in "0123"], printed, atol=0.5)
+
+
 @given(SEEDS, st.sampled_from([1e-6, 0.05, 0.3]))
 def test_rates_come_back_from_their_probabilities(seed, most):
     moves, deaths = random_rates(seed, 3, most)
@@ -325,12 +338,40 @@ def test_negative_survival_ratios_never_pass_in_silence():
         dict.fromkeys(parities, WEST.mx),
     )
     table = from_rates(*rates, FIVES)
-    with pytest.raises(InputError, match=r"from 0 at age 45-49 to 4.*linear"):
+    with pytest.raises(InputError, match=r"from 0 at age 45-49 to 4.*clip=True"):
         multistate.projection_matrix(table, {})
     with pytest.raises(InputError, match="projected number is negative"):
         multistate.project({"0": 1000}, table, {})
     assert multistate.project(dict.fromkeys(parities, 1000), table, {})["4"].min() >= 0
     assert multistate.projection_matrix(from_rates(*rates, FIVES, method="linear"), {}).min() == 0
+
+
+@pytest.mark.parametrize(("rate", "most"), [(0.2, 0.0011), (0.45, 0.007)])
+def test_clipping_keeps_the_survivors_of_a_chain_of_parities(rate, most):
+    """At 0.45 the linear method has negative probabilities, so it is no way out."""
+    parities = list("01234")
+    moves = dict.fromkeys(zip(parities, "1234", strict=False), rate * (MATERNITY > 0))
+    deaths = dict.fromkeys(parities, WEST.mx)
+    table = from_rates(moves, deaths, FIVES)
+    lived = np.exp(-5 * WEST.mx.cumsum()) * np.expm1(5 * WEST.mx) / WEST.mx
+    blocks = multistate.projection_matrix(table, {}, clip=True).reshape(17, 5, 17, 5)
+    clipped = blocks[np.arange(1, 16), :, np.arange(15)]
+    years = columns(table.Lx)
+    books = years[1:16] @ np.linalg.inv(years[:15])
+    assert books.min() < -most / 2
+    assert clipped.min() == 0
+    assert_allclose(clipped, books, atol=most)
+    assert_allclose(clipped.sum(axis=1).T, np.tile(lived[1:16] / lived[:15], (5, 1)))
+    people = multistate.project({"0": 1000}, table, {}, clip=True)
+    assert_allclose([own[1] for own in people.values()], 1000 * blocks[..., 0].sum(axis=-1).T)
+    if rate == 0.2:
+        linear = multistate.projection_matrix(from_rates(moves, deaths, FIVES, method="linear"), {})
+        assert np.abs(linear - blocks.reshape(85, 85)).max() > 0.1
+
+
+def test_clipping_leaves_sound_ratios_alone():
+    rates = regions()
+    assert_allclose(multistate.projection_matrix(*rates, clip=True), multistate.projection_matrix(*rates))
 
 
 AB = {"a": 0.01, "b": 0.02}
@@ -343,6 +384,8 @@ SWAPPED = StateMatrix([[0.9, 0.3], [0.1, 0.7]], ["a", "b"], origin="row")
     [
         (lambda: from_rates(np.zeros((2, 2)), AB, [0, 5]), "must be a mapping.*origin="),
         (lambda: from_rates({}, [0.1, 0.2], [0, 5]), "deaths must be a mapping"),
+        (lambda: from_rates({}, {"a": WEST}, FIVES), "is a LifeTable.*mx"),
+        (lambda: TWO.life_table(pd.Series(AB)), "Wrap it in dict"),
         (lambda: from_rates({}, pd.Series(AB), [0, 5]), "Wrap it in dict"),
         (lambda: from_rates({("a", "b"): 1e308}, AB, [0, 5]), "must lie"),
         (

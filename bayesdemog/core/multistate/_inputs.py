@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, together
 from ..errors import InputError
+from ..mortality import LifeTable
 from ._states import States, named, position
 
 Moves: TypeAlias = Mapping[tuple[str, str], ArrayLike]
@@ -25,6 +26,8 @@ def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
 
 def _values(values: ArrayLike, name: str, groups: int | None, high: float) -> Floats:
     """With `groups`, by age on the last axis; one number then holds at every age."""
+    if isinstance(values, LifeTable):
+        raise InputError(f"{name} is a LifeTable. Give one of its columns, such as `mx` for rates of dying.")
     array = between(values, 0, high, name)
     if groups is None:
         return array

@@ -14,11 +14,12 @@ from ._inputs import ByState, by_state, common_shape
 from ._reproduction import bearing
 from ._table import MultistateTable
 
-_MEND = "Build the table on these groups with method='linear'."
-_MEND_AT_THE_END = "Give the last two groups the same rates of moving."
+_NARROWER = "Use narrower age groups."
 
 
-def _blocks(table: MultistateTable, maternity: ByState, born_into: str | None) -> tuple[Floats, Floats]:
+def _blocks(
+    table: MultistateTable, maternity: ByState, born_into: str | None, clip: bool
+) -> tuple[Floats, Floats]:
     """From each group: those in the next group a step later, and their daughters in the first."""
     rates, child = bearing(table, maternity, born_into)
     if len(set(table.ages.widths)) > 1:
@@ -28,9 +29,15 @@ def _blocks(table: MultistateTable, maternity: ByState, born_into: str | None) -
     years = table._years
     here, following = years[..., :-1, :, :].copy(), table._steps[..., :-1, :, :] @ years[..., 1:, :, :]
     here[..., -1, :, :] += following[..., -1, :, :]
-    refuse(np.linalg.slogdet(here)[0] <= 0, table.ages, "People move too often for survival ratios", _MEND)
+    refuse(
+        np.linalg.slogdet(here)[0] <= 0, table.ages, "People move too often for survival ratios", _NARROWER
+    )
     survival: Floats = np.asarray(np.linalg.solve(here, following), dtype=np.float64)
     survival[(survival < 0) & (survival > -1e-12)] = 0  # rounding, where no route leads
+    if clip:
+        kept, total = np.maximum(survival, 0), survival.sum(axis=-1, keepdims=True)
+        refuse((total <= 0).any(axis=(-2, -1)), table.ages, "A survival ratio is not above 0", _NARROWER)
+        survival = kept * (total / kept.sum(axis=-1, keepdims=True))
     survival = np.concatenate([survival, survival[..., -1:, :, :]], axis=-3)
     later = np.concatenate([rates[..., 1:, :], rates[..., -1:, :]], axis=-2)
     # Births are the width times the mean of the rates at the two ends, and years / width of them survive.
@@ -43,16 +50,20 @@ def _negative_share(table: MultistateTable, survival: Floats, result: str) -> In
     return InputError(
         f"The ratio of person-years sends a negative share, {survival.min():.2g}, from "
         f"{table.states[origin]} at age {table.ages.labels[group]} to {table.states[destination]}, "
-        f"so that {result} is negative. " + (_MEND if group < len(table.ages) - 2 else _MEND_AT_THE_END)
+        f"so that {result} is negative. Give clip=True to set such shares to 0 and keep the number who "
+        "survive, or use narrower age groups."
     )
 
 
-def projection_matrix(table: MultistateTable, maternity: ByState, *, born_into: str | None = None) -> Floats:
+def projection_matrix(
+    table: MultistateTable, maternity: ByState, *, born_into: str | None = None, clip: bool = False
+) -> Floats:
     """The matrix S + F of eq. 17.4.2, for `bayesdemog.core.matrix`, so that here the origin is the column.
 
-    The classes are the states of the first age group, then those of the second, and so on.
+    The classes are the states of the first age group, then those of the second, and so on. A negative
+    survival ratio is an error, unless `clip` mends it as in `project`.
     """
-    survival, daughters = _blocks(table, maternity, born_into)
+    survival, daughters = _blocks(table, maternity, born_into, clip)
     if (survival < 0).any():
         raise _negative_share(table, survival, "an entry of the matrix")
     *leading, groups, states, _ = daughters.shape
@@ -70,6 +81,7 @@ def project(
     *,
     steps: int = 1,
     born_into: str | None = None,
+    clip: bool = False,
 ) -> Mapping[str, Floats]:
     """Each state's people as (..., date, age), from the start through so many `steps` at fixed rates.
 
@@ -77,12 +89,13 @@ def project(
     empty. With `{}` for `maternity` nobody is born (eq. 17.4.1).
 
     Where rates of moving change sharply with age, the book's survival ratios can dip below 0. That is an
-    error here only if it leaves a negative number of people, and always in `projection_matrix`.
+    error here only if it leaves a negative number of people. `clip` sets such ratios to 0 and scales down
+    the others from the same state and age, so that as many survive.
     """
     count = one_between(steps, 0, 10_000, "steps")
     if count % 1:
         raise InputError(f"steps must be a whole number, not {count:g}.")
-    survival, daughters = _blocks(table, maternity, born_into)
+    survival, daughters = _blocks(table, maternity, born_into, clip)
     start = _start(population, table)
     shape = common_shape({"the population": start.shape[:-2], "the rates": daughters.shape[:-3]})
     people = np.zeros((int(count) + 1, *shape, *start.shape[-2:]))

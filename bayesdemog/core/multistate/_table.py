@@ -1,6 +1,5 @@
 """The multistate life table (sections 17.1-17.3)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -195,9 +194,7 @@ class MultistateTable:
 
     def life_table(self, births: str | ByState, sex: Sex = "both") -> LifeTable:
         """The ordinary table of those born in one state, or in several by `{state: count or share}`."""
-        start = by_state(
-            births if isinstance(births, Mapping) else {str(births): 1}, self.states, "births", None
-        )
+        start = by_state({births: 1} if isinstance(births, str) else births, self.states, "births", None)
         common_shape({"the table": self.shape, "births": start.shape[:-1]})
         if not start.any(axis=-1).all():
             raise InputError("births is zero in every state. Give a count or a share for one or more.")
