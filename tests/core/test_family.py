@@ -102,6 +102,19 @@ def test_selection_in_table_16_2():
     assert table.hazard[1] == pytest.approx(0.25 - 0.0025 / 0.75)
 
 
+def test_the_late_months_of_table_16_2():
+    table, months = ConceptionTable.from_mixture([0.2, 0.3], 50), [14, 19, 29, 49]
+    last_digit = np.array([1e-4, 1e-4, 1e-5, 1e-7])
+    printed(table.conceiving[months] / last_digit, [54, 16, 16, 18], 0.5)
+    printed(table.waiting[months] / last_digit / [10, 1, 1, 1], [25, 78, 79, 89], 0.5)
+
+
+def test_an_accident_in_twenty_years():
+    """Section 16.2.10."""
+    printed(ConceptionTable.from_mixture(0.003, 240).conceiving.sum(), 0.514, 5e-4)
+    printed(20 * family.marital_fertility(0.01, 0), 2.4, 1e-12)
+
+
 def test_a_mixture_outlasts_its_women():
     assert ConceptionTable.from_mixture([0.9, 0.95], 2000).hazard[-1] == pytest.approx(0.9)
     assert_allclose(ConceptionTable.from_mixture(1, 3).conceiving, [1, 0, 0])
@@ -154,6 +167,17 @@ def test_replacement():
     printed(family.replacement_family_size(0.9665, fertile=[0.9, 1], **US_1967), [2.36, 2.12], 0.005)
     growth = family.growth_from_family_size([3, 2], 0.9665, 26.14, fertile=0.9, **US_1967)
     printed(growth, [0.0093, -0.0062], 1e-4)
+
+
+def test_doubling_and_halving_in_section_16_3():
+    growth = family.growth_from_family_size([3, 2], 0.9665, 26.14, fertile=0.9, **US_1967)
+    printed(np.log(2) / growth, [75, -111], 0.5)
+
+
+def test_the_survey_of_table_16_5():
+    wanted, couples = ([1, 2, 2], [1, 1, 2]), [45.7, 15.4, 12.6]
+    born = family.stopping_rule(*wanted, [[1], [0.5], [0.8]], girl_chance=[[1], [0.5], [0.7]]).children
+    printed(np.average(born, axis=-1, weights=couples), [2.55, 3.74, 2.88], 0.005)
 
 
 def test_extinction():
@@ -279,6 +303,11 @@ def test_a_surviving_son_in_table_16_7():
         (lambda: family.birth_interval([0.2] * 3, [17] * 2), r"fecundability \(3,\), sterile_months \(2,\)"),
         (lambda: family.birth_interval(0.2, 17, dropout=0.9), "for one month"),
         (lambda: family.births_averted(0.2, 17, efficiency=0.9, fallback=1), "no births to avert"),
+        (lambda: family.conception_by_day(DAILY, intercourse=[1, 0]), "the same days"),
+        (lambda: family.extinction_probability(pd.Series([0, 0, 0, 3, 3, 1]).value_counts()), "by position"),
+        (lambda: family.extinction_probability(pd.DataFrame({1: [5], 2: [3]})), "from 0"),
+        (lambda: family.pearl_index(pd.Series([5, 3, 1], index=[1, 2, 9])), "by position"),
+        (lambda: ParityProgression.from_births(pd.Series([5, 3], index=[1, 3])), "by position"),
         (lambda: family.conception_by_day(0.2), "each day"),
         (lambda: family.conception_by_day(DAILY, every=1.5), "whole number"),
         (lambda: family.conception_by_frequency(3, 30), "more fertile_days"),

@@ -161,6 +161,31 @@ def test_table_15_4_from_the_uns_age_patterns(wpp, code, grr, printed):
     tables = model_life_table("west", "female", e0=[40, 55, 70])
     cousins = kinship.relatives(tables, with_grr(WEST, pattern.to_numpy(), grr), "cousins", 20)
     assert cousins.living == pytest.approx(printed, rel=0.08)
+    # The gap follows mortality, whatever the fertility.
+    gap = cousins.living / printed
+    assert 1.04 < gap[0] / gap[2] < 1.05
+    if code == 188:
+        maternity = with_grr(WEST, pattern.to_numpy(), grr)
+        peak = kinship.relatives(tables[2], maternity, "cousins", range(0, 80, 5)).living.max()
+        assert peak == pytest.approx(12.633, rel=0.02)
+
+
+@pytest.mark.parametrize(("e0", "grr"), [(40, 3.891), (40, 1.08), (70, 1.801)])
+def test_cousins_against_a_direct_sum(e0, grr):
+    """Over the ages at which the mother, the grandmother (twice) and the aunt give birth."""
+    table = model_life_table("west", "female", e0=e0)
+    maternity, ages = with_grr(table, FERTILITY, grr), np.arange(15.5, 50)
+    m = np.repeat(maternity[table.ages.span(15, 49)], 5)
+    lx = np.interp(ages, table.ages.starts, table.lx)
+    growth = brentq(lambda growth: np.exp(-growth * ages) @ (lx * m) - 1, -0.1, 0.1)
+    mothers = np.exp(-growth * ages) * lx * m
+    aunts = mothers[:, None] * m * np.minimum(lx / lx[:, None], 1)
+    x, y, u, v = np.ix_(ages, ages, ages, ages)
+    # Whole ages stand for the year around them, of which that at 0 is half unborn.
+    age = 20 + x + y - u - v
+    alive = np.interp(age, table.ages.starts, table.lx, left=0) * np.where(age == 0, 0.5, 1)
+    direct = np.einsum("x,yu,v,xyuv", mothers, aunts, lx * m, alive)
+    assert kinship.relatives(table, maternity, "cousins", 20).living == pytest.approx(direct, rel=0.003)
 
 
 # Identities
@@ -506,3 +531,18 @@ def test_impossible_counts_have_no_root():
         kinship.growth_from_birth_order(*RATES, 2)
     with pytest.raises(NoRootError, match=r"No table of this family.*1 of 2"):
         kinship.rates_from_kin([KinCount("mother", 40, [0.5, 0.01]), BORN], FERTILITY, FERTILE)
+
+
+def test_the_tables_of_the_sexes_cannot_be_swapped():
+    with pytest.raises(InputError, match="women's first"):
+        kinship.widowhood(MALE, WEST, 22, 27)
+    with pytest.raises(InputError, match="women's first"):
+        kinship.orphanhood(MALE, RATES[1], WEST, RATES[1])
+    assert kinship.widowhood(MALE, MALE, 25, 25).widow == pytest.approx(0.5)
+
+
+def test_families_are_not_read_against_their_labels():
+    sizes = pd.Series([1, 2, 2, 3]).value_counts().sort_index()
+    with pytest.raises(InputError, match="from 0"):
+        kinship.sibship_size(sizes)
+    assert kinship.sibship_size(sizes.reindex(range(4), fill_value=0)) == pytest.approx(18 / 8)

@@ -1,5 +1,6 @@
 """Checks of the numbers that describe couples."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, not_negative, positive
@@ -34,6 +35,20 @@ def series(array: Floats, name: str, each: str) -> Floats:
     if not array.ndim or not array.shape[-1]:
         raise InputError(f"{name} needs a value for each {each}, on the last axis.")
     return array
+
+
+def in_order(values: ArrayLike, name: str, first: int | None = None) -> ArrayLike:
+    """`values`, which are read by position. Refuses pandas labels that disagree, as from `value_counts`."""
+    labels = np.asarray(getattr(values, "axes", [()])[-1])
+    if labels.size and labels.dtype.kind in "iuf":
+        start = labels[0] if first is None else first
+        if (labels != start + np.arange(labels.size)).any():
+            raise InputError(
+                f"{name} is read by position, but its labels, {labels[:8].tolist()}, do not count up by one"
+                f"{'' if first is None else f' from {first}'}. Use .reindex(range(...), fill_value=0), or "
+                ".to_numpy() if the labels mean nothing."
+            )
+    return values
 
 
 def as_shares(weights: ArrayLike, name: str, each: str) -> Floats:

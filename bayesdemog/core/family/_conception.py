@@ -18,9 +18,15 @@ def conception_by_day(daily: ArrayLike, *, intercourse: ArrayLike = 1.0, every: 
     every
         Intercourse is only on every so many days, and the result is averaged over the day it starts.
     """
+    chances, calendar = series(share(daily, "daily"), "daily", "day"), share(intercourse, "intercourse")
+    if calendar.shape[-1:] not in ((), (1,), chances.shape[-1:]) and chances.shape[-1] > 1:
+        raise InputError(
+            f"daily has {chances.shape[-1]} days and intercourse {calendar.shape[-1]}. "
+            "Give both for the same days."
+        )
     fertile, acts, gap = broadcast(
-        daily=series(share(daily, "daily"), "daily", "day"),
-        intercourse=share(intercourse, "intercourse"),
+        daily=chances,
+        intercourse=calendar,
         every=whole(every, 1, 366, "every")[..., None],
     )
     days = np.arange(fertile.shape[-1])

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, broadcast, not_negative, positive, sum_above
 from ..errors import InputError
-from ._checks import as_shares, one_whole, series, share
+from ._checks import as_shares, in_order, one_whole, series, share
 
 _MOST_MONTHS = 10_000
 
 
 def _conceptions(conceptions: ArrayLike) -> Floats:
-    return series(not_negative(conceptions, "conceptions"), "conceptions", "month")
+    return series(not_negative(in_order(conceptions, "conceptions"), "conceptions"), "conceptions", "month")
 
 
 def _followed(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, broadcast, not_negative, positive, with_last
 from ..errors import InputError
 from ..population import SEX_RATIO_AT_BIRTH
-from ._checks import series, share, share_of_girls
+from ._checks import in_order, series, share, share_of_girls
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -38,7 +38,7 @@ class ParityProgression:
 
         Without the number of `women` in the cohort, it is one of mothers and the first ratio is 1.
         """
-        orders = series(not_negative(births, "births"), "births", "birth order")
+        orders = series(not_negative(in_order(births, "births"), "births"), "births", "birth order")
         cohort = positive(orders[..., 0], "The number of first births") if women is None else women
         orders, start = broadcast(births=orders, women=positive(cohort, "women")[..., None])
         before = np.concatenate([start[..., :1], orders[..., :-1]], axis=-1)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, broadcast, positive, probability, sum_above
 from .._roots import bisect
 from ..population import SEX_RATIO_AT_BIRTH
-from ._checks import as_shares, chance, one_whole, share_of_girls
+from ._checks import as_shares, chance, in_order, one_whole, share_of_girls
 
 
 def replacement_family_size(
@@ -51,7 +51,7 @@ def extinction_probability(offspring: ArrayLike, *, generations: int | None = No
     `offspring` holds the counts or shares of men with 0, 1, 2, ... sons who grow up, or of women by their
     daughters, on the last axis. It is the same, independently, for everyone in every generation.
     """
-    shares = as_shares(offspring, "offspring", "number of sons, from 0")
+    shares = as_shares(in_order(offspring, "offspring", 0), "offspring", "number of sons, from 0")
     powers = np.arange(shares.shape[-1])
     if generations is not None:
         extinct = np.zeros(shares.shape[:-1])

@@ -9,9 +9,8 @@ from .._arrays import Floats, between, together, with_last
 from ..ages import AgeGroups, Ages, by_age
 from ..errors import InputError
 from ..mortality import LifeTable
-from ..mortality._checks import life_table
 from ..mortality._within import mean_exp
-from ._inputs import OLDEST
+from ._inputs import OLDEST, both_sexes
 from ._survival import Survival, mean_time
 
 # Years over which each hazard is held constant. The error in a span of years is then about 0.003 for adults.
@@ -66,7 +65,7 @@ def widowhood(
     constant unless `durations` is given. Then its last axis has one hazard for each of those groups of
     years from now, as in 0, 5, 10, 20, and the last holds for ever.
     """
-    tables = life_table(table), life_table(male_table, "male_table")
+    tables = both_sexes(table, male_table)
     names = "wife_age", "husband_age"
     ages = between(wife_age, 0, OLDEST, names[0]), between(husband_age, 0, OLDEST, names[1])
     rates = between(divorce, 0, np.inf, "divorce")

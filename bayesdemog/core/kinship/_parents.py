@@ -14,7 +14,7 @@ from ..mortality import LifeTable
 from ..mortality._checks import life_table
 from ..population import Population
 from ._births import Births, Regime, census
-from ._inputs import OLDEST, age_axis, generations
+from ._inputs import OLDEST, age_axis, both_sexes, generations
 from ._survival import Survival
 
 
@@ -68,8 +68,9 @@ def orphanhood(
     matters, since both sexes share one `growth`: by default, the women's intrinsic rate. A father is known
     to be alive only `gestation` years before the birth.
     """
+    both_sexes(table, male_table)
     women = Regime(table, maternity, growth)
-    rates = by_age(paternity, life_table(male_table, "male_table").ages, "paternity")
+    rates = by_age(paternity, male_table.ages, "paternity")
     at, wait = age_axis(table.ages.starts if ages is None else ages), between(gestation, 0, 1, "gestation")
     together(women=women.shape, male_table=male_table.shape, paternity=rates.shape[:-1], gestation=wait.shape)
     if male_table.ages.starts[0] > 0:

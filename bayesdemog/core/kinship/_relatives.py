@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, one_of
 from ..errors import InputError
+from ..family._checks import in_order
 from ..mortality import LifeTable
 from ..mortality._checks import life_table
 from ._births import Regime, census
@@ -138,7 +139,7 @@ def sibship_size(families: ArrayLike) -> Floats:
 
     `families` has the number or share of families with 0, 1, 2, ... children on its last axis.
     """
-    counts = np.atleast_1d(between(families, 0, np.inf, "families"))
+    counts = np.atleast_1d(between(in_order(families, "families", 0), 0, np.inf, "families"))
     size = np.arange(counts.shape[-1])
     if (counts @ size == 0).any():
         raise InputError("No family has a child. Give the number of families with 0, 1, 2, ... children.")

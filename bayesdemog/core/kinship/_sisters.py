@@ -62,4 +62,9 @@ def growth_from_birth_order(
         return np.log(np.vecdot(births, youngest) / np.vecdot(births, eldest) / wanted)
 
     # In a faster decline so many are only children that the ratio turns back towards 1.
-    return solve(misfit, -0.02, 0.06, _no_growth(-0.02, 0.06, "the youngest over the eldest"))[()]
+    return solve(
+        misfit,
+        -0.02,
+        0.06,
+        _no_growth(-0.02, 0.06, "the youngest over the eldest, which growth puts below 1"),
+    )[()]
