@@ -265,6 +265,36 @@ def test_period_totals_are_one_less_the_shift_times_those_of_cohorts(shift):
     assert_allclose(unstable.translate(cohorts, age, 30, width=1, to="period"), 2.5 * (1 - shift), rtol=1e-6)
 
 
+def test_dates_are_as_far_apart_as_ages_unless_told():
+    for gap in (1, 5):
+        ages = np.arange(7) * gap + 20.0
+        periods = FERTILITY * (1 + 0.02 * np.arange(7)[:, None])
+        cohort = unstable.cohort_rates(periods).sum()
+        assert unstable.translate(periods, ages, 20)[0] == pytest.approx(cohort)
+    yearly = FERTILITY * (1 + 0.004 * np.arange(7)[:, None])
+    assert unstable.translate(yearly, ages, 20, width=1)[0] == pytest.approx(cohort)
+
+
+def test_the_roots_of_the_united_states_in_1967():
+    """Section 14.5.1 has the roots of Leslie's matrix for the observed rates, which Table 14.2 graduates."""
+    net = np.pad(TABLE_14_2[0], (2, 7))
+    roots = unstable.lotka_roots(FIVES, net / FIVES.Lx)
+    printed = np.log([1.0376, 0.3098 + 0.7374j]) / 5
+    assert roots[0].real == pytest.approx(printed[0].real, abs=3e-4)
+    assert roots[1].imag == pytest.approx(printed[1].imag, rel=0.03)
+    # The matrix shares each group's births between two steps, which damps the wave.
+    leslie = np.roots([1, *-(net[:-1] + net[1:]) / 2])
+    damping = np.diff(np.log(np.sort(np.abs(leslie))[-2:]))[0] / 5
+    years = [unstable.time_to_stability(FIVES, net / FIVES.Lx), np.log(100) / damping]
+    assert_allclose(years, [114, 99], atol=0.5)
+
+
+def test_the_roots_go_straight_into_moment_effects():
+    roots = unstable.lotka_roots(FIVES, maternity(FIVES))
+    found = unstable.moment_effects(*roots, 27, 35)
+    assert found.growth_by_variance == pytest.approx(roots[0].real ** 2 / 54)
+
+
 def test_translation_is_exact_for_straight_trends():
     ages = np.arange(17.5, 50, 5)
     periods = FERTILITY * (1 + 0.02 * np.arange(9)[:, None] * np.cos(ages))
@@ -304,6 +334,9 @@ DRAWS = np.tile(RATES, (3, 1))
         (lambda: unstable.time_to_stability(FIVES, RATES, remaining=5), "a share"),
         (lambda: unstable.time_to_stability(FIVES, DRAWS, remaining=[0.1, 0.2]), "do not broadcast"),
         (lambda: unstable.root_derivative(FIVES, RATES, 35), "not its size"),
+        (lambda: unstable.moment_effects(0.2j, 0.2j, 27, 35), "must be real"),
+        (lambda: unstable.translate(np.ones((2, 3)), [20, 25, 35], 25), "not evenly spaced"),
+        (lambda: unstable.translate(np.ones((2, 2)), [20, 25], 25, moment=np.arange(2)), "whole numbers"),
         (lambda: unstable.moment_effects(0.03, -0.03, 27, 35), "must be complex"),
         (lambda: unstable.moment_effects(0.03, 0.2j, 27, -35), "The variance"),
         (lambda: unstable.renewal(WOMEN.counts, FIVES, RATES), "must be a Population"),

@@ -31,7 +31,7 @@ def translate(
     ages: ArrayLike,
     about: ArrayLike,
     *,
-    width: float = 5,
+    width: float | None = None,
     to: Literal["cohort", "period"] = "cohort",
     moment: int = 0,
     order: int = 1,
@@ -39,15 +39,16 @@ def translate(
     """Ryder's translation of period totals into those of cohorts, or back (eqs. 14.4.3-5).
 
     `rates` are (..., time, age): each age group's part of the total, in periods or in cohorts that are
-    `width` years apart. `ages` are the groups' middles. The result is (..., time), and pairs each period with
-    the cohort that is then aged `about`. A higher `moment` is taken about that age, and is not divided by the
-    total. `order` is the number of terms in the trend.
+    `width` years apart: by default as far as `ages`, the groups' middles, so give 1 for yearly figures in
+    five-year groups. The result is (..., time), and pairs each period with the cohort that is then aged
+    `about`. A higher `moment` is taken about that age, and is not divided by the total. `order` is the
+    number of terms in the trend.
 
     Where cohorts have one total and their mean age rises by m a year, periods have 1 - m times that total.
     """
     one_of(to, ("cohort", "period"), "to")
     parts, middles, centre = floats(rates, "The rates"), floats(ages, "ages"), between(about, 0, 120, "about")
-    if moment not in range(5) or order not in range(5):
+    if any(np.ndim(own) or own not in range(5) for own in (moment, order)):
         raise InputError("The moment and the order are whole numbers from 0 to 4.")
     if parts.ndim < 2 or parts.shape[-1:] != middles.shape or parts.shape[-2] <= order:
         raise InputError(
@@ -55,6 +56,11 @@ def translate(
             f"and {order + 1} dates or more."
         )
     together(rates=parts.shape[:-2], about=centre.shape)
+    if width is None:
+        gaps = np.abs(np.diff(middles))
+        if not gaps.size or np.ptp(gaps) > 1e-9:
+            raise InputError("The ages are not evenly spaced. Give the years between the dates as `width`.")
+        width = gaps[0]
     apart = middles - centre[..., None, None]
     years = one_between(width, 0.01, 50, "The width of a step") * (1 if to == "cohort" else -1)
     total = np.vecdot(parts, apart**moment)

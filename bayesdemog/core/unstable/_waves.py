@@ -79,13 +79,15 @@ def moment_effects(growth: ArrayLike, root: ArrayLike, mean: ArrayLike, variance
     As printed, x2, x3 and r3 each lack a minus sign: a wider spread of ages makes the wave fade sooner.
     """
     try:
-        wave = np.asarray(root, dtype=np.complex128)
+        first, wave = (np.asarray(own, dtype=np.complex128) for own in (growth, root))
     except (TypeError, ValueError) as error:
-        raise InputError(f"root must be complex numbers ({error}).") from None
+        raise InputError(f"growth and root must be numbers ({error}).") from None
     x, y = floats(wave.real, "root"), floats(wave.imag, "root")
     if (y == 0).any():
         raise InputError("root must be complex, as in -0.03 + 0.22j. Take the second of `lotka_roots`.")
-    rate, age = between(growth, -1, 1, "growth"), between(mean, 0.5, 100, "The mean age")
+    if (first.imag != 0).any():
+        raise InputError("growth must be real. Take the first of `lotka_roots`.")
+    rate, age = between(first.real, -1, 1, "growth"), between(mean, 0.5, 100, "The mean age")
     spread = between(variance, 0, np.inf, "The variance")
     zero = np.zeros(together(growth=rate.shape, root=x.shape, mean=age.shape, variance=spread.shape))
     scale = age / y**2 + spread**2 / age
