@@ -18,6 +18,8 @@ Tensor: TypeAlias = Any
 
 def floats(values: ArrayLike, name: str) -> Floats:
     """A copy of `values` as finite floats."""
+    if getattr(getattr(values, "dtype", None), "kind", "") == "c":  # NumPy would drop the imaginary part
+        raise InputError(f"{name} is complex. Give real numbers.")
     try:
         array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:

@@ -104,7 +104,8 @@ class Point:
             value = self._call({name: np.array(own) for name, own in changed.items()})
         except InputError as error:
             raise NotSmoothError(
-                f"The function refuses a slight change in {' and '.join(changed)}: {error}"
+                f"The function refuses a slight change in {' and '.join(changed)}: {error} "
+                "Put in the schedule only the values that are free to vary."
             ) from error
         if value.shape != self.value.shape:
             raise NotSmoothError(f"A slight change in {' and '.join(changed)} alters the shape of the value.")

@@ -76,3 +76,10 @@ def test_census_by_sex():
         Census([0, 15], female=[3, 4], both=[8, 10])
     with pytest.raises(InputError, match="decimal year"):
         Census([0, 15], female=[3, 4], date=65)
+
+
+def test_neither_complex_counts_nor_one_age_pass():
+    with pytest.raises(InputError, match="complex"):
+        Population(np.array([1 + 1j, 2]), [0, 5])
+    with pytest.raises(InputError, match="two groups or more"):
+        AgeGroups(5)
