@@ -30,7 +30,7 @@ class NetChange:
 
 def net_change(rows: Rows, period: Any) -> NetChange:
     source = rows.source
-    start, end = _censuses(rows, source.interval(period, "period"))
+    start, end = source.censuses(source.interval(period, "period"))
 
     def people(spells: Array) -> Array:
         return np.bincount(rows.person[spells], minlength=len(source.ids)) > 0
@@ -44,7 +44,7 @@ def balance(rows: Rows, period: Any, by: Any) -> "pd.DataFrame":
     import pandas as pd
 
     cells = Cells(rows, by, period=() if period is None else period)
-    times = _censuses(rows, cells.axes["period"].edges)
+    times = rows.source.censuses(cells.axes["period"].edges)
 
     def flow(spells: Array, when: Floats) -> Array:
         found = cells.locate(np.flatnonzero(spells), when[spells])
@@ -71,9 +71,3 @@ def balance(rows: Rows, period: Any, by: Any) -> "pd.DataFrame":
     if by is None:
         del columns["moves_in"], columns["moves_out"]
     return pd.DataFrame(columns, index=cells.index(np.arange(cells.size)))
-
-
-def _censuses(rows: Rows, boundaries: Floats) -> Floats:
-    for time in boundaries[[0, -1]]:
-        rows.source.check_observed(time)
-    return rows.source.closing(boundaries)

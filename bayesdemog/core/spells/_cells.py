@@ -152,12 +152,23 @@ class Cells:
             return pd.MultiIndex.from_arrays(levels)
         return levels[0] if levels else pd.Index(["all"] * cells.size)
 
+    def or_zero(self, totals: "pd.Series[Any]") -> "pd.Series[Any]":
+        """Empty cells are left out, but a total that is not divided is there even when it is 0."""
+        return totals if self._levels or self.axes else totals.reindex(["all"], fill_value=0)
+
 
 def _categories(rows: Rows, label: Hashable) -> tuple[Array, "pd.Index[Any]"]:
     """A missing value is a category too, so that nobody is lost."""
     import pandas as pd
 
-    codes, labels = pd.factorize(rows.column(label), sort=True, use_na_sentinel=False)
+    column = rows.column(label)
+    try:
+        codes, labels = pd.factorize(column, sort=True, use_na_sentinel=False)
+    except TypeError:
+        raise InputError(
+            f"The values of {label} cannot be put in order, as when a spreadsheet has made dates of some. "
+            "Give them one type, as with astype('string')."
+        ) from None
     return codes, pd.Index(labels).rename(label)
 
 

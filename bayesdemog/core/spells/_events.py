@@ -8,8 +8,8 @@ import numpy as np
 
 from .._arrays import Array, Floats
 from ..errors import InputError
-from ._reading import table_of
 from ._rows import Rows
+from ._table import table_of
 from ._times import parse
 
 if TYPE_CHECKING:
@@ -61,7 +61,10 @@ def _match(rows: Rows, events: "pd.DataFrame", time: Hashable) -> tuple[Array, A
     ticks = source.timeline.ticks(parse(table.column(time), time, table.name), time, table.name)
     table.refuse(~np.isfinite(ticks), f"the event's {time} is missing", "Give a time, or leave the row out.")
     person = source.ids.get_indexer(events[source.id])  # type: ignore[arg-type]
-    table.refuse(person < 0, "no spell has the id of this event", "Correct the id, or leave the row out.")
+    mend = (
+        f"Correct the id, or leave the row out. The spells have ids such as {source.ids[:1].tolist()[0]!r}."
+    )
+    table.refuse(person < 0, "no spell has the id of this event", mend)
     if rows.birth is not None:
         births = np.full(len(source.ids), -np.inf)
         births[rows.person] = rows.birth

@@ -56,11 +56,9 @@ def transitions(cells: Cells, start: Any, end: Any, along: str) -> Transitions:
     closes: Floats
     if along == "period":
         times = source.interval((start, end), "period")
-        for time in times:
-            source.check_observed(time)
         opens, closes = (np.full(len(rows), time) for time in times)
-        opening, closing, joined = source.closing(opens), source.closing(closes), rows.joined
-        followed = np.ones(len(rows), dtype=bool)
+        opening, closing = (np.full(len(rows), time) for time in source.censuses(times))
+        joined, followed = rows.joined, np.ones(len(rows), dtype=bool)
     else:
         ages, origin = age_axis(rows, (start, end), along).edges, rows.origin(along)
         if ages.size < 2:

@@ -8,22 +8,12 @@ import numpy as np
 from .._arrays import Array, Floats, one_of
 from ..errors import InputError
 from ._clock import UNITS, Clock
-from ._rows import Rows, Source, Table
+from ._rows import Rows, Source
+from ._table import Table, table_of
 from ._times import Time, Timeline, parse
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def table_of(frame: "pd.DataFrame", id: Hashable | None, what: str) -> Table:
-    import pandas as pd
-
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"Give the {what} as a pandas DataFrame, not as {type(frame).__name__}.")
-    table = Table(frame, id)
-    if id is not None:
-        table.refuse(table.column(id).isna().to_numpy(), f"{id} is missing", "Give every row an id.")
-    return table
 
 
 def read(
@@ -71,6 +61,7 @@ def read(
     else:
         proper_exit = named["exit"][row]
         joined = touches & ~np.roll(proper_exit, 1)
+    _check_copies(table, row, touches & ~joined & (entry == exit))
     if named["entry"] is None:
         proper_entry = entry == times.get("since", times.get("birth", entry))
     else:
@@ -80,8 +71,9 @@ def read(
     end = np.inf if until is None else float(timeline.given([until], "until")[0])
     if end < entry.min():
         raise InputError(f"`until` is {until}, before every entry. Give the time when observation ended.")
+    closed_out = bool(((exit == end) & (end < np.inf) & ~proper_exit).any() and exit.max() == end)
     # A copy, so that later changes to the user's frame cannot put it out of step with the arrays.
-    source = Source(frame.copy(), id, ids, timeline, end, boundary == "later", reasons)
+    source = Source(frame.copy(), id, ids, timeline, end, boundary == "later", reasons, closed_out)
     never = np.zeros(len(frame), dtype=bool)
     return Rows(
         source,
@@ -118,6 +110,11 @@ def _times(
         clock = UNITS[unit or "years"]
     elif unit is not None or zone is not None:
         raise InputError("`unit` and `zone` are for dates. Numbers keep their own unit, so leave them out.")
+    elif all(_packed_dates(own.values) for own in parsed.values()):
+        raise InputError(
+            f"The times look like dates written as numbers, such as {parsed['entry'].values[0]:.0f}, whose "
+            "differences mean nothing. Read them as text, as with pandas.read_csv(..., dtype={'entry': str})."
+        )
     else:
         clock = Clock.for_numbers([own.values for own in parsed.values()])
     if zone is None:
@@ -131,6 +128,15 @@ def _times(
     times = {role: timeline.ticks(own, columns[role], table.name) for role, own in parsed.items()}
     times["exit"][np.isnan(times["exit"])] = np.inf
     return timeline, times
+
+
+def _packed_dates(values: Floats) -> bool:
+    """Whether all that are given read as YYYYMMDD, as a CSV file's 20011231 does."""
+    if ((values < 1500_00_00) | (values > 9999_12_31)).any():
+        return False
+    known = values[~np.isnan(values)]
+    month, day = np.divmod(known % 10_000, 100)
+    return bool((np.isin(month, range(1, 13)) & np.isin(day, range(1, 32))).all())
 
 
 def _check_each(table: Table, columns: Mapping[str, Hashable], times: Mapping[str, Floats]) -> None:
@@ -162,6 +168,16 @@ def _check_together(
     if "birth" in times:
         differs = same & (times["birth"] != np.roll(times["birth"], 1))
         refuse(differs, "the birth differs from that of", "Give each person one time of birth.", "birth")
+
+
+def _check_copies(table: Table, row: Array, suspects: Array) -> None:
+    """Spells of no length overlap nothing, so a death on the day of birth could be entered twice unseen."""
+    if suspects.any():
+        one, other = (table.frame.iloc[own[suspects]].map(repr).to_numpy() for own in (row, np.roll(row, 1)))
+        copies = np.zeros(row.size, dtype=bool)
+        copies[row[suspects]] = (one == other).all(axis=1)
+        mend = "Drop it, or add a column that tells them apart."
+        table.refuse(copies, "the row is a copy of another, so its exit would count twice", mend)
 
 
 def _proper(table: Table, end: str, label: Hashable | None, values: Any) -> Array | None:

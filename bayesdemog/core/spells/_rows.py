@@ -8,63 +8,11 @@ import numpy as np
 
 from .._arrays import Array, Floats, one_of
 from ..errors import InputError
+from ._table import Table
 from ._times import Time, Timeline
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True)
-class Table:
-    """A user's frame, whose rows messages name."""
-
-    frame: "pd.DataFrame"
-    id: Hashable | None
-
-    def name(self, at: int) -> str:
-        """The row's index label, and its id."""
-        label = self.frame.index[at : at + 1].tolist()[0]
-        if self.id is None:
-            return f"Row {label!r}"
-        return f"Row {label!r} ({self.id} {self.frame[self.id].iloc[at : at + 1].tolist()[0]!r})"
-
-    def column(self, label: Hashable) -> "pd.Series[Any]":
-        found = sum(own == label for own in self.frame.columns) if isinstance(label, Hashable) else 0
-        if found > 1:
-            raise InputError(f"{found} columns are called {label!r}. Rename all but one.")
-        if not found:
-            wanted = repr(label) if isinstance(label, Hashable) else f"named by a {type(label).__name__}"
-            names = ", ".join(map(repr, self.frame.columns))
-            raise InputError(f"There is no column {wanted}. Name one of {names}.")
-        return self.frame[label]
-
-    def refuse(self, wrong: Array, cause: str, mend: str, *shown: Hashable) -> None:
-        """Raise for the first row where `wrong` holds, with its values of the `shown` columns in `cause`."""
-        if wrong.any():
-            at, count = int(np.argmax(wrong)), int(wrong.sum())
-            if shown:
-                cause = cause.format(*(f"{own} {self.frame[own].iloc[at]}" for own in shown))
-            others = f" {count:,} rows have this fault." if count > 1 else ""
-            raise InputError(f"{self.name(at)}: {cause}. {mend}{others}")
-
-    def having(self, label: Hashable, values: Any) -> Array:
-        """Which rows have one of `values`. One that no row has is refused, as it is likely misspelt."""
-        import pandas as pd
-
-        column = self.column(label)
-        wanted = list(values) if pd.api.types.is_list_like(values) else [values]
-        codes, distinct = pd.factorize(column)
-        seen = distinct.tolist()
-        known = column.cat.categories.tolist() if isinstance(column.dtype, pd.CategoricalDtype) else seen
-        allowed = {0, 1} if set(known) <= {0, 1} else set(known)
-        for value in wanted:
-            if not isinstance(value, Hashable) or value not in allowed:
-                raise InputError(
-                    f"No row has {label} {value!r}. Choose among {', '.join(map(repr, known[:20]))}, "
-                    "or make the column a pandas Categorical that lists it."
-                )
-        chosen = set(wanted)
-        return np.array([*(value in chosen for value in seen), False])[codes]
 
 
 @dataclass(frozen=True)
@@ -77,6 +25,8 @@ class Source(Table):
     # Whether an event on the boundary of two periods belongs to the later.
     later: bool
     reasons: Mapping[str, Hashable | None]
+    # Whether those left at `until` all have it as their exit, which hides them from a census then.
+    closed_out: bool
 
     def time(self, time: Time, option: str) -> float:
         return float(self.timeline.given([time], option)[0])
@@ -99,7 +49,23 @@ class Source(Table):
         """The last instant of the period that ends at each boundary."""
         return np.nextafter(boundaries, -np.inf) if self.later else boundaries
 
-    def check_observed(self, time: float) -> None:
+    def censuses(self, boundaries: Floats) -> Floats:
+        """When people are counted at the boundaries of periods."""
+        times = self.closing(boundaries)
+        for time in boundaries[[0, -1]]:
+            self._check_known(time)
+        self.check_census(times[-1])
+        return times
+
+    def check_census(self, time: float) -> None:
+        self._check_known(time)
+        if self.closed_out and time == self.until:
+            raise InputError(
+                "Everyone who is left is censored at `until`, so a census then would find nobody. Leave "
+                "the exit blank for those still present, or give an earlier time."
+            )
+
+    def _check_known(self, time: float) -> None:
         if not np.isfinite(time):
             raise InputError("A census needs a finite time. Give a date or a number.")
         if time > self.until:
@@ -162,7 +128,7 @@ class Rows:
         return self.source.column(label).iloc[self.row]
 
     def present(self, time: float) -> Array:
-        self.source.check_observed(time)
+        self.source.check_census(time)
         return (self.entry <= time) & (time < self.exit)
 
     def ending(self, end: str, reasons: Any) -> Array:

@@ -15,8 +15,9 @@ from ._balance import NetChange
 from ._cells import Cells, age_axis
 from ._exposure import exposure
 from ._partition import Transitions
-from ._rows import Rows, Table, runs
+from ._rows import Rows, runs
 from ._survival import Gaps, Ties
+from ._table import Table
 from ._times import Time
 
 if TYPE_CHECKING:
@@ -105,6 +106,10 @@ class Spells:
         kept = np.ones(len(rows), dtype=bool)
         if mask is not None:
             flags = np.asarray(mask)
+            if flags.ndim and pd.isna(flags).any():
+                raise InputError(
+                    "The mask has missing values. Say where they belong, as with mask.fillna(False)."
+                )
             if flags.dtype != bool or flags.shape != (len(frame),):
                 raise InputError(f"A mask needs True or False for each of the frame's {len(frame):,} rows.")
             if isinstance(mask, pd.Series) and not mask.index.equals(frame.index):
@@ -176,7 +181,7 @@ class Spells:
         cells = Cells(self._rows, by, age=age, duration=duration, cohort=cohort, entry_cohort=entry_cohort)
         at = self._rows.source.time(time, "time")
         used, counts = cells.count(np.flatnonzero(self._rows.present(at)), at)
-        return pd.Series(counts, index=cells.index(used), name="people")
+        return cells.or_zero(pd.Series(counts, index=cells.index(used), name="people"))
 
     def balance(self, period: Times, *, by: By = None) -> "pd.DataFrame":
         """The demographic equation of each period, counting events (section 6).
@@ -212,7 +217,7 @@ class Spells:
             entry_cohort=entry_cohort,
         )
         used, lived = exposure(cells)
-        return pd.Series(lived, index=cells.index(used), name="exposure")
+        return cells.or_zero(pd.Series(lived, index=cells.index(used), name="exposure"))
 
     def rates(
         self,

@@ -63,7 +63,8 @@ def parse(column: "pd.Series[Any]", label: Hashable, name: Namer) -> Parsed:
         at = int(np.argmax(kinds == _OTHER))
         raise InputError(
             f"{name(at)}: {label} is {column.iloc[at]!r}, which is neither a number nor a date. Write dates "
-            "as 2001-12-31, or convert them with pandas.to_datetime, and numbers with pandas.to_numeric."
+            "as 2001-12-31, or convert them with their format, as in pandas.to_datetime(column, "
+            "format='%d/%m/%Y'): without it day and month may be swapped. For numbers, use pandas.to_numeric."
         )
     return Parsed(values, kinds, UTC if len(zones) > 1 else next(iter(zones.values()), None))
 
