@@ -68,7 +68,8 @@ def plot_lexis(
         values = np.where(values > 0, values, np.nan)
     known = np.isfinite(values)
     if not known.any():
-        raise InputError(f"No cell of this surface has a value of {quantity}. It needs more times.")
+        mend = "A log scale needs some deaths." if shown.scale == "log" else "It needs more times."
+        raise InputError(f"No cell of this surface has a value of {quantity}. {mend}")
     norm = _norm(values[known], np.nan_to_num(weights[known]), shown.scale, limit)
 
     from matplotlib import colormaps  # slow to import

@@ -78,3 +78,9 @@ def test_bad_input():
         plot_lexis(Surface(PEOPLE, AGES, TIMES), quantity="residual")
     with pytest.raises(InputError, match="No cell"):
         plot_lexis(Surface(PEOPLE, AGES, TIMES, deaths=0 * PEOPLE), quantity="death_rates")
+
+
+def test_no_deaths_cannot_be_drawn_on_a_log_scale():
+    surface = Surface(np.ones((2, 3)), [0, 5, 10], [1990, 2000], deaths=np.zeros((2, 3)))
+    with pytest.raises(InputError, match="needs some deaths"):
+        plot_lexis(surface, quantity="death_rates")

@@ -39,6 +39,9 @@ Axis: TypeAlias = AgeGroups | ExactAges
 
 
 def rising(values: ArrayLike, name: str) -> Floats:
+    # As floats, dates would be days or nanoseconds, and every rate would be in that unit.
+    if _dated(values):
+        raise InputError(f"Give the {name} as numbers of years, such as 1990.5, and not as dates.")
     array = floats(values, name)
     if array.ndim != 1 or array.size < 2:
         raise InputError(f"Give two {name} or more, in one list.")
@@ -47,6 +50,11 @@ def rising(values: ArrayLike, name: str) -> Floats:
             f"Among the {name}, {array[at + 1]:g} follows {array[at]:g}. List each once, in rising order."
         )
     return read_only(array)
+
+
+def _dated(values: ArrayLike) -> bool:
+    each = values if isinstance(values, list | tuple) else [values]
+    return any(getattr(getattr(own, "dtype", None), "kind", None) in ("M", "m") for own in each)
 
 
 def axis_of(ages: Ages | ExactAges) -> Axis:

@@ -15,11 +15,12 @@ from ._averages import Averages, averages
 from ._check import Check, check
 from ._flows import Flows
 from ._grid import Axis, ExactAges, axis_of, log, nodes, padded, rising, slope, widths
-from ._inputs import Counts, cells, of_sex, with_gaps
+from ._inputs import Counts, cells, check_order, of_sex, with_gaps
 from ._paths import travel
 from ._systems import AgeStructure
 
-_HIGHEST_RATE = 5
+# The bounds of a believable crude death rate.
+_LOWEST_RATE, _HIGHEST_RATE = 1e-5, 5
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -68,11 +69,7 @@ class Surface:
             # Sources leave the deaths blank where there is nobody to die.
             blank = np.isnan(tables["deaths"]) & (tables["population"] == 0)
             tables["deaths"] = np.where(blank, 0, tables["deaths"])
-            if np.nansum(tables["deaths"] - _HIGHEST_RATE * tables["population"]) > 0:
-                raise InputError(
-                    f"There are over {_HIGHEST_RATE} deaths per person-year in all. Check that the deaths "
-                    "and the population are not swapped, and are in the same units."
-                )
+            _check_level(tables["deaths"], tables["population"])
         if births is not None:
             tables["births"] = _births(births, dates)[..., None]
         shape = together(**{name: own.shape[:-2] for name, own in tables.items()})
@@ -116,8 +113,10 @@ class Surface:
             groups,
             dates + 0.5,
             deaths=np.sum([np.asarray(part.deaths) for part in parts], axis=0),
-            births=None if births is None else with_gaps(births, "births") / length,
-            migrants=None if migrants is None else with_gaps(migrants, "migrants") / length,
+            births=None if births is None else _births(births, dates) / length,
+            migrants=None
+            if migrants is None
+            else cells(migrants, groups, dates, "migrants", signed=True) / length,
             sex=sex,
         )
 
@@ -222,6 +221,19 @@ class Surface:
         return np.exp(np.where(np.abs(logs) < 600, logs, np.nan)) * widths(self.ages)
 
 
+def _check_level(deaths: Floats, population: Floats) -> None:
+    if np.nansum(deaths - _HIGHEST_RATE * population) > 0:
+        raise InputError(
+            f"There are over {_HIGHEST_RATE} deaths per person-year in all. Check that the deaths "
+            "and the population are not swapped, and are in the same units."
+        )
+    if np.nansum(deaths) > 0 > np.nansum(deaths - _LOWEST_RATE * population):
+        raise InputError(
+            f"There is under 1 death in {1 / _LOWEST_RATE:,.0f} person-years in all. Give numbers of deaths, "
+            "not rates, in the units of the population."
+        )
+
+
 def _births(births: ArrayLike, times: Floats) -> Floats:
     born = with_gaps(births, "births")
     if born.shape[-1:] != times.shape:
@@ -229,6 +241,7 @@ def _births(births: ArrayLike, times: Floats) -> Floats:
             f"births has shape {born.shape}, but there are {len(times)} times. Give the births a year at "
             "each, with time as the last axis."
         )
+    check_order(births, "births", times=times)
     for *_, at in np.argwhere(born < 0)[:1]:
         raise InputError(f"births is negative in {times[at]:g}. Give NaN if it is not known.")
     return born

@@ -14,8 +14,9 @@ from .._arrays import Floats, between, together
 from ..ages import Ages
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..population import Population
 from ._grid import Axis, ExactAges, axis_of, cumulated, rates_of, total, widths
-from ._inputs import amounts, label, schedule, yearly
+from ._inputs import amounts, label, relative_births, schedule, yearly
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,7 @@ def birth_series(
     `cohort_migration` is the integral of the net rate over each cohort's life so far (eq. 57).
     """
     axis = _axis(ages, survival)
-    lived, born = _survival(survival, axis, "survival"), amounts(past_births, axis, "past_births")
+    lived, born = _survival(survival, axis, "survival"), relative_births(past_births, axis)
     moved = schedule(cohort_migration, axis, "cohort_migration")
     _leading(np.zeros(()), survival=lived, past_births=born, cohort_migration=moved)
     people = lived * born * _exp(moved)
@@ -104,11 +105,11 @@ def birth_series(
 
 
 def period_survival(
-    population: ArrayLike,
+    population: Population | ArrayLike,
     growth: ArrayLike,
     births: ArrayLike,
     *,
-    ages: Ages | ExactAges,
+    ages: Ages | ExactAges | None = None,
     migration: ArrayLike = 0.0,
     open_expectancy: ArrayLike | None = None,
 ) -> Floats:
@@ -116,8 +117,9 @@ def period_survival(
 
     Errors in the data can make it rise with age. For two censuses without births, see `indirect.variable_r`.
     """
-    axis = axis_of(ages)
-    people, years = amounts(population, axis, "population"), _open_years(axis, open_expectancy)
+    axis = _axis(ages, population)
+    counts = population.counts if isinstance(population, Population) else population
+    people, years = amounts(counts, axis, "population"), _open_years(axis, open_expectancy)
     rates, moves = yearly(growth, axis, "growth"), yearly(migration, axis, "migration")
     born = _positive(births, "births")[..., None]
     _leading(years, population=people, growth=rates, births=born, migration=moves)
@@ -156,7 +158,7 @@ def duality(
     # A term that is lacking starts as a factor of 1, and then takes up the whole gap.
     r = yearly(0 if growth is None else growth, axis, "growth")
     g = yearly(0 if birth_growth is None else birth_growth, axis, "birth_growth")
-    born = amounts(1 if past_births is None else past_births, axis, "past_births", zero=False)
+    born = relative_births(1 if past_births is None else past_births, axis, zero=False)
     period, cohort = (
         np.ones(len(axis)) if own is None else _survival(own, axis, name, zero=False)
         for name, own in (("period_survival", period_survival), ("cohort_survival", cohort_survival))
@@ -181,14 +183,14 @@ def duality(
     return Duality(*(np.broadcast_to(own, (*shape, len(axis))) for own in parts))
 
 
-def _axis(ages: Ages | ExactAges | None, *survivals: object) -> Axis:
-    axes: list[Axis] = [own.ages for own in survivals if isinstance(own, LifeTable)]
+def _axis(ages: Ages | ExactAges | None, *given: object) -> Axis:
+    axes: list[Axis] = [own.ages for own in given if isinstance(own, LifeTable | Population)]
     axes += [] if ages is None else [axis_of(ages)]
     if not axes:
-        raise InputError("Survival that is not a LifeTable needs its `ages`.")
+        raise InputError("An array, unlike a LifeTable or a Population, needs its `ages`.")
     for other in axes[1:]:
         if other != axes[0]:
-            raise InputError(f"The ages differ: {axes[0]} and {other}. Regroup the life table.")
+            raise InputError(f"The ages differ: {axes[0]} and {other}. Regroup one.")
     return axes[0]
 
 
