@@ -181,6 +181,14 @@ def test_combined_sexes_weigh_by_births():
     assert both.q5 == pytest.approx((female.q5 + 1.05 * male.q5) / 2.05)
 
 
+def test_combining_refuses_swapped_sexes_and_boys_per_100():
+    female, male = (model_life_table("north", sex, level=10) for sex in ("female", "male"))
+    with pytest.raises(InputError, match="female first"):
+        combine_sexes(male, female)
+    with pytest.raises(InputError, match=r"such as 1\.05"):
+        combine_sexes(female, male, 105)
+
+
 def test_cached_columns_cannot_be_overwritten(west):
     with pytest.raises(ValueError, match="read-only"):
         west.lx[0] = 2

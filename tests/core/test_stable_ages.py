@@ -292,3 +292,11 @@ def teachers(students=(1, 2), **changes):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_working_ages_may_cut_through_groups():
+    """Under a constant hazard, the stable ages are exponential."""
+    adults = LifeTable.from_mx(np.full(17, 0.03), range(10, 95, 5), ax="constant-hazard")
+    table = LifeTable(range(0, 85, 5), adults.qx, adults.ax)
+    working = np.exp(-0.03 * 18) - np.exp(-0.03 * 62)
+    assert stable.dependency_ratio(table, 0, (18, 61)) == pytest.approx(1 / working - 1)

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.optimize import brentq
 
 from bayesdemog import robustness
-from bayesdemog.core import InputError, LifeTable, NoRootError, Population, model_life_table, stable
+from bayesdemog.core import Census, InputError, LifeTable, NoRootError, Population, model_life_table, stable
 
 FERTILITY = [0.08, 0.24, 0.26, 0.2, 0.13, 0.06, 0.01]
 ABRIDGED = model_life_table("west", "female", e0=60)
@@ -34,6 +34,25 @@ def project(women, rates, steps):
 
 def test_r_from_a_printed_column():
     assert stable.intrinsic_rate_from_ages(STARTS[:12] + 2.5, NET) == pytest.approx(0.0305371, abs=2e-6)
+
+
+def test_table_6_1():
+    """The book stops at its second iterate, 0.00587, which is short of the root."""
+    net = 0.487 * np.array([0.327, 0.812, 0.678, 0.360, 0.170, 0.048])
+    ages = np.arange(17.5, 45, 5)
+    first = stable.intrinsic_rate_from_cumulants(net.sum(), 27.5)
+    assert first == pytest.approx(0.00560, abs=5e-6)
+    root = brentq(lambda r: net @ np.exp(-r * ages) - 1, 0, 0.1)
+    assert stable.intrinsic_rate_from_ages(ages, net) == pytest.approx(root)
+    assert root == pytest.approx(0.00590, abs=5e-6)
+
+
+def test_the_derivatives_of_eq_6_3_6():
+    def rate(moments):
+        return stable.intrinsic_rate_from_cumulants(moments[..., 0], moments[..., 1:])
+
+    found = robustness.derivative(rate, {"moments": [2, 27, 40]})
+    assert_allclose(found, [0.01927, -0.001009, 0.0000132], rtol=5e-4)
 
 
 def test_a_teacher_and_her_three_successors():
@@ -147,6 +166,55 @@ def test_a_census_needs_no_regrouped_table():
     )
 
 
+@pytest.mark.parametrize("function", [stable.momentum, stable.stable_equivalent])
+def test_five_year_groups_serve_with_an_abridged_table(function):
+    women = Population(np.random.default_rng(3).uniform(50, 100, (4, 17)), range(0, 85, 5))
+    found, expected = (
+        function(women, table, stable.maternity_schedule(table, FERTILITY, range(15, 55, 5)))
+        for table in (ABRIDGED, ABRIDGED.regroup(women.ages))
+    )
+    # Growth discounts the young and the open group at slightly other ages in the two tables.
+    assert_allclose(found, expected, rtol=1e-12 if function is stable.momentum else 1e-3)
+
+
+@pytest.mark.parametrize("nrr", [0.6, 1, 2])
+def test_births_in_the_open_group_have_their_value(nrr):
+    table = WEST.regroup(range(0, 50, 5))
+    rates = np.r_[MATERNITY[:9], 0.002]
+    rates *= nrr / (rates @ table.Lx)
+    women = Population(stable.age_distribution(table, stable.intrinsic_rate(table, rates)), table.ages)
+    assert stable.stable_equivalent(women, table, rates) == pytest.approx(1)
+    assert stable.momentum(Population(table.Lx, table.ages), table, rates) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda rates: stable.cut_for_growth(WEST, rates, from_age=22),
+        lambda rates: stable.lasting_effect(np.ones(21), WEST, rates).population,
+        lambda rates: stable.daughters_to_come(WEST, rates, 0.01)[..., 4],
+        lambda rates: stable.group_reproductive_value(WEST, rates)[..., 4],
+        lambda rates: stable.maternity_cumulants(WEST, rates)[..., 1],
+    ],
+)
+def test_the_general_derivative_in_maternity(function):
+    change = 1e-5 * MATERNITY * np.cos(STARTS)
+    slopes = robustness.derivative(function, {"rates": MATERNITY})
+    assert 2 * slopes @ change == pytest.approx(
+        function(MATERNITY + change) - function(MATERNITY - change), rel=1e-5
+    )
+
+
+def test_the_tail_of_a_wide_prior_on_the_sex_ratio_is_accepted():
+    rates = stable.maternity_schedule(WEST, [0.3], [15, 50], [0.5, 1, 3])
+    assert_allclose(rates[:, 5], [0.2, 0.15, 0.075])
+
+
+def test_one_result_is_a_number():
+    for found in (WEST.e0, GROWTH, stable.generation_length(WEST, MATERNITY)):
+        assert isinstance(found, float)
+
+
 def test_emigration_from_mauritius():
     """Section 8.5, and eq. 8.5.1 from the generalised reproductive value."""
     cut = stable.cut_for_growth(*MAURITIUS, 0.02, from_age=[20, 25])
@@ -233,7 +301,7 @@ def test_a_series_without_a_root(cumulants):
     ("call", "message"),
     [
         (lambda: stable.maternity_cumulants(WEST, MATERNITY, order=0), "order is a whole number"),
-        (lambda: stable.maternity_cumulants(WEST, MATERNITY + 0.01), "births in the open group"),
+        (lambda: stable.gross_reproduction_rate(WEST, MATERNITY + 0.01), "births in the open group"),
         (lambda: stable.maternity_cumulants(WEST.Lx, MATERNITY), "must be a LifeTable"),
         (lambda: stable.maternity_cumulants(WEST, [MATERNITY] * 2, [0, 0, 0]), r"maternity \(2,\), growth"),
         (lambda: stable.intrinsic_rate_from_cumulants(0, [27]), "nrr must be above 0"),
@@ -248,6 +316,21 @@ def test_a_series_without_a_root(cumulants):
         (lambda: stable.cut_for_growth(WEST, MATERNITY, 2), "such as 0.02"),
         (lambda: stable.cut_for_growth(WEST, MATERNITY, from_age=50), "No daughters are born after"),
         (lambda: stable.cut_for_growth(WEST, MATERNITY, from_age=np.nan), "missing"),
+        (lambda: stable.lasting_effect(Census([0, 5], female=[1, 2]), WEST, MATERNITY), "one sex"),
+        (lambda: stable.birth_rate(WEST, 2), "For 2%, give 0.02"),
+        (lambda: stable.mean_age_at_death(WEST, -1), "For -1%, give -0.01"),
+        (lambda: stable.mean_age_of_childbearing(WEST, MATERNITY, 2.5), "give 0.025"),
+        (lambda: stable.mean_age_of_childbearing(WEST, [MATERNITY] * 2, [0, 0, 0]), "do not broadcast"),
+        (lambda: stable.age_distribution(WEST.Lx, 0), "must be a LifeTable"),
+        (lambda: stable.intrinsic_rate(MATERNITY, WEST), "must be a LifeTable"),
+        (lambda: stable.intrinsic_rate(WEST, FERTILITY), "maternity_schedule"),
+        (lambda: stable.maternity_schedule(WEST, [0.1], [15, 50], 105), "boys per girl"),
+        (lambda: stable.maternity_schedule(WEST, [0.1], [15, 50], 0.512), "boys per girl"),
+        (lambda: stable.maternity_schedule(WEST, [-9], [15, 50]), "0 or more"),
+        (lambda: stable.maternity_schedule(WEST, [0.1] * 35, range(15, 51)), "starts or ends at 16"),
+        (lambda: stable.momentum(WEST.Lx, WEST, MATERNITY), "must be a Population"),
+        (lambda: stable.momentum(Population(np.ones(14), range(15, 85, 5)), WEST, MATERNITY), "from birth"),
+        (lambda: stable.dependency_ratio(WEST.regroup(range(15, 85, 5)), 0), "children would be left out"),
         (lambda: stable.stable_momentum(45, 60, 2), "per person"),
         (lambda: stable.stable_momentum(0.04, 60, 2, growth=0.02), "both growth and mean_age"),
         (lambda: stable.stable_momentum(0.04, 60, 2, growth=0, mean_age=28), "disagree"),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _html
-from .._arrays import Floats, floats, one_of, read_only, sum_above, with_last
+from .._arrays import Floats, between, floats, one_of, read_only, sum_above, together, with_last
 from ..ages import AgeGroups, Ages, by_age, refuse
 from ..errors import InputError
 from ..population import SEX_RATIO_AT_BIRTH, SEXES, Sex
@@ -225,7 +225,7 @@ class LifeTable:
     @property
     def e0(self) -> Floats:
         """Life expectancy at birth."""
-        return self.ex[..., self.ages.index(0)]
+        return self.ex[..., self.ages.index(0)][()]
 
     @property
     def q5(self) -> Floats:
@@ -297,7 +297,11 @@ def combine_sexes(female: LifeTable, male: LifeTable, sex_ratio: ArrayLike = SEX
     """The table of both sexes together, with `sex_ratio` males per female at the first age."""
     if female.ages != male.ages:
         raise InputError(f"The female table has {female.ages} and the male {male.ages}. Regroup one of them.")
-    boys = floats(sex_ratio, "sex_ratio")[..., None]
+    if female.sex == "male" or male.sex == "female":
+        raise InputError(f"The tables are {female.sex} and {male.sex}. Give the female first, then the male.")
+    ratio = between(sex_ratio, 0, 20, "sex_ratio, in males per female such as 1.05,")
+    together(female=female.shape, male=male.shape, sex_ratio=ratio.shape)
+    boys = ratio[..., None]
     lx, Lx = (female.lx + boys * male.lx) / (1 + boys), (female.Lx + boys * male.Lx) / (1 + boys)
     return LifeTable._from_columns(lx, Lx, female.ages, "both")
 

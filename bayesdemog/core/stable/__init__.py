@@ -1,7 +1,7 @@
 """Stable population theory."""
 
 from ._careers import observed_promotion_age, pension_cost, pension_premium, promotion_age
-from ._composition import SwapDecomposition, age_share, sex_ratio, swap_decomposition
+from ._composition import SwapDecomposition, age_share, dependency_ratio, sex_ratio, swap_decomposition
 from ._moments import (
     gross_reproduction_rate,
     intrinsic_rate_from_ages,
@@ -31,7 +31,6 @@ from .structure import (
     age_distribution,
     birth_rate,
     death_rate,
-    dependency_ratio,
     mean_age,
     mean_age_at_death,
     people_per_birth,

@@ -27,6 +27,19 @@ def age_share(table: LifeTable, growth: ArrayLike, ages: Band) -> Floats:
     return people_aged(table, rate, ages) * birth_rate(table, rate)
 
 
+def dependency_ratio(table: LifeTable, growth: ArrayLike, working: Band = (15, 64)) -> Floats:
+    """People outside the `working` ages per person within them."""
+    share = age_share(table, growth, working)
+    if table.ages.starts[0]:
+        raise InputError(
+            f"The table starts at age {table.ages.starts[0]}, so the children would be left out. Give one "
+            "that starts at birth, or use pension_premium for the old alone."
+        )
+    if (share <= 0).any():
+        raise InputError("Nobody is of working age. Check `working` and the life table.")
+    return 1 / share - 1
+
+
 def sex_ratio(
     female: LifeTable,
     male: LifeTable,

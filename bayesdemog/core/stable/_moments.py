@@ -8,13 +8,11 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, floats, positive, together
 from .._roots import how_many
-from ..ages import by_age
 from ..errors import InputError, NoRootError
 from ..mortality import LifeTable
-from ..mortality._checks import draws_of
 from ..mortality._moments import cumulants_of
 from ._checks import yearly
-from .reproduction import _discounted, _net_maternity, _root_at_ages
+from .reproduction import _discounted, _maternity, _net_maternity, _root_at_ages
 from .structure import group_ages
 
 _MOST_CUMULANTS = 10
@@ -23,9 +21,7 @@ _MOST_STEPS = 100
 
 def checked_maternity(table: LifeTable, maternity: ArrayLike, **others: tuple[int, ...]) -> Floats:
     """`maternity` that fits the table, ends before its open group and broadcasts with `others`."""
-    draws = draws_of(table)
-    rates = by_age(maternity, table.ages, "maternity")
-    together(table=draws, maternity=rates.shape[:-1], **others)
+    rates = _maternity(table, maternity, **others)
     if rates[..., -1].any():
         raise InputError(
             f"There are births in the open group, {table.ages.labels[-1]}. Open it after childbearing ends."
@@ -62,7 +58,7 @@ def maternity_cumulants(
     if not isinstance(order, Integral) or not 1 <= order <= _MOST_CUMULANTS:
         raise InputError(f"order is a whole number from 1 to {_MOST_CUMULANTS}, not {order!r}.")
     rate = yearly(growth)
-    net = checked_maternity(table, maternity, growth=rate.shape) * table.Lx
+    net = _net_maternity(table, maternity, growth=rate.shape)
     return np.stack(cumulants(_discounted(table, net, rate), group_ages(table), order), axis=-1)
 
 

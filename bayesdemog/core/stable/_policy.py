@@ -9,12 +9,18 @@ from .._arrays import Floats, between, floats, positive, together
 from ..ages import AgeGroups, Ages
 from ..errors import InputError
 from ..mortality import LifeTable
-from ..population import Population
+from ..population import Census, Population
 from ._checks import exact_age, yearly
-from ._moments import checked_maternity
 from ._within import Above
-from .reproduction import _discounted, _group_value, _lotka_root, _mothers_age, _reproductive_value
-from .structure import birth_rate, people_per_birth
+from .reproduction import (
+    _lotka_root,
+    _maternity,
+    _mothers_age,
+    _net_maternity,
+    _reproductive_value,
+    _value_in,
+)
+from .structure import birth_rate
 
 
 def daughters_to_come(table: LifeTable, maternity: ArrayLike, discount: ArrayLike = 0.0) -> Floats:
@@ -23,17 +29,7 @@ def daughters_to_come(table: LifeTable, maternity: ArrayLike, discount: ArrayLik
     This is the generalised reproductive value of section 8.5. At the intrinsic rate it is Fisher's.
     """
     rate = yearly(discount, "discount")
-    return _reproductive_value(
-        table, checked_maternity(table, maternity, discount=rate.shape) * table.Lx, rate
-    )
-
-
-def _value_in(groups: AgeGroups, table: LifeTable, net: Floats, growth: Floats) -> Floats:
-    if not set(groups.starts) <= set(table.ages.starts):
-        raise InputError(f"{groups} are not whole groups of the table's {table.ages}. Regroup them.")
-    people = people_per_birth(table, growth)
-    worth = table.ages.regroup(people * _group_value(table, _discounted(table, net, growth), growth), groups)
-    return worth / np.where(worth > 0, table.ages.regroup(people, groups), 1)
+    return _reproductive_value(table, _net_maternity(table, maternity, discount=rate.shape), rate)
 
 
 def group_reproductive_value(table: LifeTable, maternity: ArrayLike, *, ages: Ages | None = None) -> Floats:
@@ -42,7 +38,7 @@ def group_reproductive_value(table: LifeTable, maternity: ArrayLike, *, ages: Ag
     In wider groups than the table's, given as `ages`, women are spread as in the stable population.
     As printed, the equation's fertility terms lack the width of the group.
     """
-    net = checked_maternity(table, maternity) * table.Lx
+    net = _net_maternity(table, maternity)
     return _value_in(table.ages if ages is None else AgeGroups(ages), table, net, _lotka_root(table, net))
 
 
@@ -67,12 +63,14 @@ def lasting_effect(
     `women` is a Population, or numbers by age that are negative for those who leave or die. Their `ages` are
     the table's, or wider groups. Migrants take on the rates of the place.
     """
+    if isinstance(women, Census):
+        raise InputError('Give one sex of the census, as in census["female"].')
     if isinstance(women, Population):
         if ages is not None:
             raise InputError("A Population has its own ages. Leave `ages` out.")
         ages, women = women.ages, women.counts
     counts = floats(women, "women")
-    net = checked_maternity(table, maternity, women=counts.shape[:-1]) * table.Lx
+    net = _net_maternity(table, maternity, women=counts.shape[:-1])
     groups = table.ages if ages is None else AgeGroups(ages)
     if counts.shape[-1:] != (len(groups),):
         raise InputError(
@@ -93,7 +91,7 @@ def cut_for_growth(
     cannot be reached from that age. Below 0, it takes more births, or immigrants.
     """
     rate, age = yearly(target, "target"), floats(from_age, "from_age")
-    rates = checked_maternity(table, maternity, target=rate.shape, from_age=age.shape)
+    rates = _maternity(table, maternity, target=rate.shape, from_age=age.shape)
     births = Above(table, rate, rates)
     later = births(exact_age(age, table.ages, "from_age"))
     if (later <= 0).any():

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats, with_last
+from .._arrays import Floats, with_last
 from ..mortality import LifeTable
+from ._checks import growth_of
 
 
 def group_ages(table: LifeTable) -> Floats:
@@ -20,8 +21,8 @@ def people_per_birth(table: LifeTable, growth: ArrayLike) -> Floats:
 
     For a table that starts above age 0, a birth is a person who reaches its first age.
     """
-    years = group_ages(table) - table.ages.starts[0]
-    return np.exp(-floats(growth, "growth")[..., None] * years) * table.Lx
+    rate = growth_of(table, growth)
+    return np.exp(-rate[..., None] * (group_ages(table) - table.ages.starts[0])) * table.Lx
 
 
 def age_distribution(table: LifeTable, growth: ArrayLike) -> Floats:
@@ -37,7 +38,7 @@ def birth_rate(table: LifeTable, growth: ArrayLike) -> Floats:
 
 def death_rate(table: LifeTable, growth: ArrayLike) -> Floats:
     """Crude death rate of the stable population: b - r."""
-    return birth_rate(table, growth) - floats(growth, "growth")
+    return birth_rate(table, growth) - growth_of(table, growth)
 
 
 def mean_age(table: LifeTable, growth: ArrayLike) -> Floats:
@@ -47,11 +48,7 @@ def mean_age(table: LifeTable, growth: ArrayLike) -> Floats:
 
 def mean_age_at_death(table: LifeTable, growth: ArrayLike) -> Floats:
     """Mean age of those who die in a year. Without growth it is the life table's."""
+    rate = growth_of(table, growth)
     ages = np.array(table.ages.starts) + table.ax
-    deaths = np.exp(-floats(growth, "growth")[..., None] * ages) * table.dx
+    deaths = np.exp(-rate[..., None] * ages) * table.dx
     return (deaths * ages).sum(axis=-1) / deaths.sum(axis=-1)
-
-
-def dependency_ratio(table: LifeTable, growth: ArrayLike, working: tuple[int, int] = (15, 64)) -> Floats:
-    """People outside the `working` ages per person within them."""
-    return 1 / age_distribution(table, growth)[..., table.ages.span(*working)].sum(axis=-1) - 1
