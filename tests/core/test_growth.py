@@ -52,6 +52,18 @@ def test_a_mixture_speeds_up_by_its_variance(rates, years):
     assert around.total[1] >= around.pooled[1] * (1 - 1e-12)
 
 
+def test_table_1_1():
+    both = [200_000, 50_000], [0.0075, 0.035]
+    totals = growth.mixture(*both, [49, 50, 51, 52]).total
+    assert totals == pytest.approx([566_658, 578_728, 591_168, 603_989], abs=0.5)
+
+
+def test_ecuador_and_mexico_multiply():
+    ecuador = growth.project(5109, growth.equivalent_rate(0.032), [22, 44])
+    assert ecuador == pytest.approx([10_216, 20_429], abs=0.5)
+    assert growth.doubling_time(0.035, factor=32) == pytest.approx(99.02, abs=0.005)
+
+
 def test_changing_rates():
     assert growth.trajectory(1, [0.02, 0.03, 0.025, 0.027, 0.023])[-1] == pytest.approx(1.133, abs=5e-4)
     # Eq. 1.6.4, in periods of unequal length.
@@ -169,6 +181,8 @@ def test_person_years_are_the_area_under_the_projection():
         (lambda: growth.equivalent_rate(-2), "takes everybody away"),
         (lambda: growth.equivalent_rate(0.02, into=0), "None for continuous"),
         (lambda: growth.person_years([1, 2], [1990, 1980]), "dates must rise"),
+        (lambda: growth.person_years([1, 2], np.array(["1960", "1975"], "datetime64[D]")), "in years"),
+        (lambda: growth.rate(1, 2, np.timedelta64(3650, "D")), "in years"),
         (lambda: growth.trajectory(1, [0.1, 0.2], [1, 2, 3]), "each period"),
         (lambda: growth.mixture([0, 0], [0.1, 0.2], 1), "Every value of sizes is 0"),
         (lambda: growth.fit_logistic([1, 2], [0, 1]), "3 dates or more"),

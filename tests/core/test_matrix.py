@@ -407,6 +407,7 @@ def test_a_bad_matrix_is_named(name, rates, message):
 
 
 BAD = {
+    "Give its `counts`": lambda: matrix.project(SMALL, Population([1, 1, 1], [0, 5, 10]), 1),
     "growth rate of 0": lambda: matrix.stable_structure([[0, 0], [1, 0]]),
     "scale='stable'": lambda: matrix.reproductive_value([[0.5, 1], [0, 1]]),
     "scale must be one of": lambda: matrix.reproductive_value(SMALL, scale="sum"),

@@ -22,7 +22,7 @@ from smooth_mortality import (
 )
 
 from bayesdemog import robustness
-from bayesdemog.core import AgeGroups, InputError, LifeTable, Population, model_life_table, mortality
+from bayesdemog.core import AgeGroups, Census, InputError, LifeTable, Population, model_life_table, mortality
 
 ALIVE = alive(HAZARD)
 TABLE = table_of(ALIVE, FIVES)
@@ -269,6 +269,7 @@ TWO = model_life_table("west", "male", level=[10, 20])
         (lambda: mortality.mortality_index([1, 2], [1, 1], [1, 1], mean="log-harmonic"), "A ratio is 1"),
         (lambda: mortality.decompose_life_expectancy(TABLE, FLAT), "Regroup"),
         (lambda: mortality.decompose_life_expectancy(FLAT, FLAT, deaths=np.ones((2, 4))), "give both"),
+        (lambda: mortality.standardised_rate(TABLE, Census([0, 5], both=[1, 2])), "is a Census"),
         (lambda: mortality.age_cumulants(TABLE, "dead"), "living, dying"),
         (lambda: mortality.dying_from_living(70, [30]), "below half"),
         (lambda: mortality.e0_from_crude_rates(38, 10, living=[37]), "such as 0.03"),

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Array, Floats, together
 from ..errors import InputError
+from ..population import Population
 
 # Sums of probabilities may pass 1 by this much, and roots may differ by this share and count as equal.
 ROUNDING = 1e-12
@@ -33,6 +34,8 @@ def refuse_entries(wrong: Array, values: Floats, axes: int, cause: str, mend: st
 
 
 def _numbers(values: ArrayLike, name: str) -> Floats:
+    if isinstance(values, Population):
+        raise InputError(f"{name} is a Population. Give its `counts`, in the classes of the matrix.")
     # Not copied, as by `floats`: draws of a single-year matrix fill hundreds of megabytes.
     try:
         array = np.asarray(values)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, not_negative, one_of, together, with_last
 from ..errors import InputError
-from ..population import Population
+from ..population import Census, Population
 from ._causes import cause_shares
 from ._checks import aligned, draws_of, shares_of
 from .life_table import LifeTable
@@ -28,6 +28,8 @@ def _strata(rates: dict[str, Rates], people: dict[str, People]) -> list[Floats]:
     groups += [own.ages for own in rates.values() if isinstance(own, LifeTable)]
     arrays = {}
     for name, own in given.items():
+        if isinstance(own, Census):
+            raise InputError(f'{name} is a Census. Give one sex of it, or census["both"].')
         if isinstance(own, LifeTable | Population):
             if isinstance(own, LifeTable) != (name in rates):
                 raise InputError(

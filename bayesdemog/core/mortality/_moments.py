@@ -91,7 +91,10 @@ def mean_remaining_life(table: LifeTable) -> Floats:
 
 
 def dying_from_living(e0: ArrayLike, living: ArrayLike) -> Floats:
-    """The cumulants of age at death, one more than are given of the `living` (eq. 6.6.2)."""
+    """The cumulants of age at death, one more than are given of the `living` (eq. 6.6.2).
+
+    Ages count from birth. For a table that starts later, take its first age off the mean beforehand.
+    """
     mean, given = positive(e0, "e0"), _checked(living, "living")
     together(e0=mean.shape, living=given.shape[:-1])
     if (2 * given[..., 0] < mean).any():
@@ -100,7 +103,10 @@ def dying_from_living(e0: ArrayLike, living: ArrayLike) -> Floats:
 
 
 def living_from_dying(dying: ArrayLike) -> Floats:
-    """The cumulants of the age of the living, one fewer than are given of the `dying` (eq. 6.6.2)."""
+    """The cumulants of the age of the living, one fewer than are given of the `dying` (eq. 6.6.2).
+
+    Ages count from birth, as in `dying_from_living`.
+    """
     return cumulants_of(_of_living(_moments(_checked(dying, "dying", 2))))
 
 
