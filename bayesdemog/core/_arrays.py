@@ -18,12 +18,18 @@ Tensor: TypeAlias = Any
 
 def floats(values: ArrayLike, name: str) -> Floats:
     """A copy of `values` as finite floats."""
-    if getattr(getattr(values, "dtype", None), "kind", "") == "c":  # NumPy would drop the imaginary part
-        raise InputError(f"{name} is complex. Give real numbers.")
     try:
-        array = np.array(values, dtype=np.float64)
+        kind = np.asarray(values).dtype.kind
+        array = np.empty(0) if kind in "cmM" else np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be numbers ({error}).") from None
+    # NumPy would drop an imaginary part or a mask, and turn a date into days or nanoseconds.
+    if kind == "c":
+        raise InputError(f"{name} is complex. Give real numbers.")
+    if kind in "mM":
+        raise InputError(f"{name} must be in years, such as 1970.5 or 10, not datetimes or timedeltas.")
+    if hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray):
+        array[np.ma.getmaskarray(values)] = np.nan
     if not np.isfinite(array).all():
         raise InputError(f"{name} has a missing or infinite value. Give a number in its place.")
     return array

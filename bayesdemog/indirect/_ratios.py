@@ -59,7 +59,7 @@ def wide_ranges(
     there may be two roots (MultipleRootsError, which lists them) or none (NoRootError).
     """
     limits = floats(between, "between")
-    if limits.shape != (2,) or not -1 <= limits[0] < limits[1] <= 1:
+    if limits.shape != (2,) or not -1 < limits[0] < limits[1] < 1:
         raise InputError(f"between is a lower and a higher growth rate, as in (0, 0.05), not {between!r}.")
     return _matching_ratio(Comparison(population, table), ages, over, (limits[0], limits[1]))
 

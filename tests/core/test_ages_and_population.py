@@ -78,8 +78,19 @@ def test_census_by_sex():
         Census([0, 15], female=[3, 4], date=65)
 
 
-def test_neither_complex_counts_nor_one_age_pass():
-    with pytest.raises(InputError, match="complex"):
-        Population(np.array([1 + 1j, 2]), [0, 5])
+@pytest.mark.parametrize(
+    ("counts", "cause"),
+    [
+        (np.array([1 + 1j, 2]), "complex"),
+        (np.ma.array([1, 2], mask=[0, 1]), "missing"),
+        (np.array(["1960", "1975"], "datetime64[D]"), "not datetimes"),
+    ],
+)
+def test_what_numpy_would_turn_into_other_numbers(counts, cause):
+    with pytest.raises(InputError, match=cause):
+        Population(counts, [0, 5])
+
+
+def test_one_age_is_no_set_of_groups():
     with pytest.raises(InputError, match="two groups or more"):
         AgeGroups(5)

@@ -9,7 +9,7 @@ from .._arrays import Floats, floats, positive, together
 from .._lines import least_squares
 from .._roots import how_many
 from ..errors import InputError, NoRootError
-from ._exponential import in_years, series
+from ._exponential import series
 
 _MOST_STEPS = 300
 # Rates to start from, in e-folds over the span of the dates.
@@ -38,7 +38,7 @@ class Logistic:
 
     def at(self, dates: ArrayLike) -> Floats:
         """The size at one date, or at several on the last axis."""
-        times = in_years(dates, "dates")
+        times = floats(dates, "dates")
         ceiling, rate, midpoint = over_time(
             times, ceiling=self.ceiling, rate=self.rate, midpoint=self.midpoint
         )
@@ -59,7 +59,7 @@ class Hyperbola:
 
     def at(self, dates: ArrayLike) -> Floats:
         """The size at one date, or at several on the last axis."""
-        times = in_years(dates, "dates")
+        times = floats(dates, "dates")
         scale, explosion = over_time(times, scale=self.scale, explosion=self.explosion)
         if (times >= explosion).any():
             raise InputError(f"The curve becomes infinite in {explosion.min():g}. Give an earlier date.")

@@ -19,20 +19,9 @@ def _grown(size: Floats | float, exponent: Floats) -> Floats:
     return grown
 
 
-def in_years(values: ArrayLike, name: str) -> Floats:
-    """Dates or spans. NumPy would turn its own into counts of days or nanoseconds."""
-    try:
-        calendar = np.asarray(values).dtype.kind in "mM"
-    except ValueError:  # ragged, which `floats` reports
-        calendar = False
-    if calendar:
-        raise InputError(f"{name} must be in years, such as 1970.5 or 10, not datetimes or timedeltas.")
-    return floats(values, name)
-
-
 def series(counts: ArrayLike, dates: ArrayLike, fewest: int) -> tuple[Floats, Floats]:
     """Counts and their dates, in one shape with time last."""
-    sizes, times = positive(counts, "counts"), in_years(dates, "dates")
+    sizes, times = positive(counts, "counts"), floats(dates, "dates")
     aligned("date", counts=sizes, dates=times)
     if sizes.shape[-1] < fewest:
         raise InputError(f"This needs counts at {fewest} dates or more, not {sizes.shape[-1]}.")
@@ -47,7 +36,7 @@ def rate(first: ArrayLike, last: ArrayLike, years: ArrayLike) -> Floats:
     start, end, span = (
         positive(first, "first"),
         positive(last, "last"),
-        positive(in_years(years, "years"), "years"),
+        positive(floats(years, "years"), "years"),
     )
     together(first=start.shape, last=end.shape, years=span.shape)
     return np.log(end / start) / span
@@ -55,7 +44,7 @@ def rate(first: ArrayLike, last: ArrayLike, years: ArrayLike) -> Floats:
 
 def project(size: ArrayLike, rate: ArrayLike, years: ArrayLike) -> Floats:
     """The size after so many `years` at a fixed `rate`. Negative years go back in time."""
-    start, growth, span = not_negative(size, "size"), floats(rate, "rate"), in_years(years, "years")
+    start, growth, span = not_negative(size, "size"), floats(rate, "rate"), floats(years, "years")
     together(size=start.shape, rate=growth.shape, years=span.shape)
     return _grown(start, growth * span)
 
@@ -113,7 +102,7 @@ def trajectory(size: ArrayLike, rates: ArrayLike, years: ArrayLike = 1.0) -> Flo
     start, growth, spans = (
         not_negative(size, "size"),
         floats(rates, "rates"),
-        positive(in_years(years, "years"), "years"),
+        positive(floats(years, "years"), "years"),
     )
     if spans.shape[-1:] in ((), (1,)):
         spans = spans + np.zeros(growth.shape[-1:])
@@ -124,7 +113,7 @@ def trajectory(size: ArrayLike, rates: ArrayLike, years: ArrayLike = 1.0) -> Flo
 
 def transition_multiplier(fall: ArrayLike, lag: ArrayLike) -> Floats:
     """Final over first size, if births repeat the death rate's `fall` after a `lag` (section 1.8)."""
-    drop, years = floats(fall, "fall"), in_years(lag, "lag")
+    drop, years = floats(fall, "fall"), floats(lag, "lag")
     together(fall=drop.shape, lag=years.shape)
     return _grown(1.0, drop * years)
 
@@ -161,7 +150,7 @@ def selected(shares: Floats, rates: Floats, years: Floats) -> tuple[Floats, Floa
 
 def mixture(sizes: ArrayLike, rates: ArrayLike, years: ArrayLike) -> Mixture:
     """Subpopulations, on the last axis, after so many `years` at their own fixed `rates` (section 1.5)."""
-    start, growth, span = not_negative(sizes, "sizes"), floats(rates, "rates"), in_years(years, "years")
+    start, growth, span = not_negative(sizes, "sizes"), floats(rates, "rates"), floats(years, "years")
     aligned("subpopulation", sizes=start, rates=growth)
     together(sizes=start.shape[:-1], rates=growth.shape[:-1], years=span.shape)
     shares = shares_of(start, "sizes")
