@@ -27,7 +27,8 @@ def forecast(run, written, tmp_path):
 
 
 def edit(name, change):
-    change(pd.read_csv(f"h/{name}.csv")).to_csv(f"h/{name}.csv", index=False)
+    exact = dict.fromkeys(["asfr", "mx", "population"], float)  # pandas 2 would alter the last digit
+    change(pd.read_csv(f"h/{name}.csv", converters=exact)).to_csv(f"h/{name}.csv", index=False)
 
 
 def test_a_census_keeps_the_contract_and_equals_python(forecast):

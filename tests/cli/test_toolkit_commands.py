@@ -254,7 +254,7 @@ def test_a_classical_table_with_births_and_completeness(run):
     rows = rows.assign(deaths=rows.deaths * share, completeness=share, completeness_sd=0.03)
     done = run("d.csv --births b.csv --method classical --csv out.csv", "life-table", d=rows, b=births)
     assert (value(done, "e0"), value(done, "tfr")) == pytest.approx((60, 3.5), abs=0.05)
-    assert done.table.query("quantity == 'nrr'").filter(like="share_").sum(axis=None) == pytest.approx(1)
+    assert done.table.query("quantity == 'nrr'").filter(like="share_").sum().sum() == pytest.approx(1)
     assert "Share of variance" in done.out
 
 
