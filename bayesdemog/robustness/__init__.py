@@ -4,6 +4,7 @@ Arthur (1981), *The Analysis of Causal Linkages in Demographic Theory*: his gene
 with those of Keyfitz and Caswell (2005), and the error budgets that are built on them.
 """
 
+from ..core.unstable import translate
 from ._assumptions import DEFAULT_SIZES
 from ._child_survival import child_survival_error
 from ._implicit import Implicit
@@ -36,7 +37,6 @@ from ._transient import (
     composition_bias,
     quasi_stable,
     transient_response,
-    translate,
 )
 from .budget import Budget, BudgetWarning, error_budget
 

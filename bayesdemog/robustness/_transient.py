@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from ..core import InputError, LifeTable, Population
 from ..core._arrays import Floats, between, broadcast, floats, one_between
-from ..core.unstable import translate as translate
 from ..indirect._comparison import AgeRange, Comparison, checked_range, common_shape, label
 from ..indirect._lines import _log_births, _midpoint
 

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, floats, read_only, together
-from .._mothers import bearing_groups, closed_net_maternity, shared_groups
+from .._mothers import closed_net_maternity, shared_groups
 from .._roots import newton
 from ..ages import refuse
 from ..errors import InputError
 from ..mortality import LifeTable
 from ..population import Population
+from ..stable.reproduction import bearing_groups
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, floats, together, whole_number
+from .._arrays import Floats, floats, positive, together, whole_number
 from ..errors import InputError
 from ._childbearing import Childbearing, class_edges, midpoints
 
@@ -43,11 +43,12 @@ class Model:
         deviation: ArrayLike,
     ) -> None:
         given = (level, malthusian, perturbation, peak_age, deviation)
-        values = {name: floats(own, name) for name, own in zip(_PARAMETERS, given, strict=True)}
+        values = {
+            name: (positive if name in _POSITIVE else floats)(own, name)
+            for name, own in zip(_PARAMETERS, given, strict=True)
+        }
         shape = together(**{name: own.shape for name, own in values.items()})
         for name, own in values.items():
-            if name in _POSITIVE and (own <= 0).any():
-                raise InputError(f"{name} must be above 0, not {own.min():g}.")
             object.__setattr__(self, name, np.broadcast_to(own, shape)[()])
 
     def __getitem__(self, index: Any) -> "Model":

@@ -36,7 +36,7 @@ def rate(first: ArrayLike, last: ArrayLike, years: ArrayLike) -> Floats:
     start, end, span = (
         positive(first, "first"),
         positive(last, "last"),
-        positive(floats(years, "years"), "years"),
+        positive(years, "years"),
     )
     together(first=start.shape, last=end.shape, years=span.shape)
     return np.log(end / start) / span
@@ -102,7 +102,7 @@ def trajectory(size: ArrayLike, rates: ArrayLike, years: ArrayLike = 1.0) -> Flo
     start, growth, spans = (
         not_negative(size, "size"),
         floats(rates, "rates"),
-        positive(floats(years, "years"), "years"),
+        positive(years, "years"),
     )
     if spans.shape[-1:] in ((), (1,)):
         spans = spans + np.zeros(growth.shape[-1:])

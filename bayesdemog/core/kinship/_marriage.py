@@ -9,9 +9,9 @@ from .._arrays import Floats, between, together, with_last
 from ..ages import AgeGroups, Ages, by_age
 from ..errors import InputError
 from ..mortality import LifeTable
-from ..mortality._within import mean_exp
+from ..mortality._within import mean_exp, mean_time
 from ._inputs import OLDEST, both_sexes
-from ._survival import Survival, mean_time
+from ._survival import Survival
 
 # Years over which each hazard is held constant. The error in a span of years is then about 0.003 for adults.
 _STEP = 0.5

@@ -1,33 +1,15 @@
 """A life table as a curve over exact age."""
 
-from math import factorial
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, sum_above, with_last
 from ..errors import InputError
 from ..mortality import LifeTable
-from ..mortality._within import mean_exp, tilt_for
+from ..mortality._within import exp_remainder, mean_exp, tilt_for
 
 # Deaths cannot all fall on the very edge of a group. At these shares of its width, exp does not overflow.
 _EARLIEST, _LATEST = 1e-6, 0.998
-_SERIES = [1 / factorial(power + 2) for power in range(9)]
-
-
-def _remainder(z: Floats) -> Floats:
-    """(exp(z) - 1 - z) / z^2, which cancels badly near 0."""
-    near = np.abs(z) < 0.1
-    far, series = np.where(near, 1, z), np.zeros_like(z)
-    for coefficient in reversed(_SERIES):
-        series *= z
-        series += coefficient
-    return np.where(near, series, (np.expm1(far) - far) / far**2)
-
-
-def mean_time(tilt: Floats) -> Floats:
-    """The mean of a density proportional to exp(tilt t) on 0-1."""
-    return 1 - _remainder(tilt) / mean_exp(tilt)
 
 
 class Survival:
@@ -77,7 +59,7 @@ class Survival:
     def above(self, ages: Floats) -> Floats:
         """T at `ages`: the integral of l from each to the end of life."""
         share, width, beyond, (lx, Tx, density, tilt) = self._place(ages)
-        closed = Tx - width * share * (lx - density * share * _remainder(tilt * share))
+        closed = Tx - width * share * (lx - density * share * exp_remainder(tilt * share))
         return np.where(beyond < 0, closed, self._in_open_group(beyond) * self.table.ax[..., -1:])
 
     def between(self, edges: Floats) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, between, together
+from .._arrays import Floats, positive, together
 from ..ages import Ages
 from ..errors import InputError
 from ..mortality import LifeTable
@@ -121,7 +121,7 @@ def period_survival(
     counts = population.counts if isinstance(population, Population) else population
     people, years = amounts(counts, axis, "population"), _open_years(axis, open_expectancy)
     rates, moves = yearly(growth, axis, "growth"), yearly(migration, axis, "migration")
-    born = _positive(births, "births")[..., None]
+    born = positive(births, "births")[..., None]
     _leading(years, population=people, growth=rates, births=born, migration=moves)
     return people / born * _exp(cumulated(rates - moves, axis, years))
 
@@ -210,7 +210,7 @@ def _open_years(ages: Axis, given: ArrayLike | None, *survivals: object) -> Floa
             raise InputError("Exact ages have no open group. Leave out open_expectancy.")
         return np.zeros(())
     if given is not None:
-        return _positive(given, "open_expectancy")
+        return positive(given, "open_expectancy")
     for table in survivals:
         if isinstance(table, LifeTable):
             return table.ax[..., -1]
@@ -218,13 +218,6 @@ def _open_years(ages: Axis, given: ArrayLike | None, *survivals: object) -> Floa
         f"Give open_expectancy, the years of life left at {ages.open_age}. It places the open group, and "
         "affects no other."
     )
-
-
-def _positive(values: ArrayLike, name: str) -> Floats:
-    array = between(values, 0, np.inf, name)
-    if not array.all():
-        raise InputError(f"{name} must be above 0.")
-    return array
 
 
 def _leading(open_years: Floats, **by_age: Floats) -> tuple[int, ...]:

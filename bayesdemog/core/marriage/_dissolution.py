@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, floats, together, with_last
 from ..errors import InputError
+from ..mortality._within import mean_exp, mean_time
 from ..stable._checks import yearly
-from ..stable._within import mean_decay
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,16 +38,12 @@ def _years_married(hazard: Floats, widths: Floats) -> tuple[Floats, Floats]:
     """The share that reaches each group, and the years spent in it per marriage."""
     fall = hazard[..., :-1] * widths
     reaching = np.exp(-np.concatenate([np.zeros_like(hazard[..., :1]), fall.cumsum(axis=-1)], axis=-1))
-    return reaching, reaching * with_last(widths * mean_decay(fall), 1 / hazard[..., -1])
+    return reaching, reaching * with_last(widths * mean_exp(-fall), 1 / hazard[..., -1])
 
 
 def _mean_wait(hazard: Floats, widths: Floats) -> Floats:
     """Mean years into each group at which the marriages that end in it do so."""
-    fall = hazard[..., :-1] * widths
-    # The closed form cancels at a low hazard, where its series is exact enough.
-    safe = np.maximum(fall, 1e-3)
-    part = np.where(fall < 1e-3, 0.5 - fall / 12, 1 / safe + np.exp(-safe) / np.expm1(-safe))
-    return with_last(widths * part, 1 / hazard[..., -1])
+    return with_last(widths * mean_time(-hazard[..., :-1] * widths), 1 / hazard[..., -1])
 
 
 def marriage_survival(

@@ -7,6 +7,7 @@ constant hazard and for evenly spread deaths.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from math import factorial
 from typing import Self
 
 import numpy as np
@@ -17,11 +18,27 @@ from .life_table import LifeTable
 _NODES = 14
 # Deaths beyond this many e-folds are too few to count, so no node is spent on them.
 _FOLDS = 25.0
+_SERIES = [1 / factorial(power + 2) for power in range(9)]
 
 
 def mean_exp(z: Floats) -> Floats:
     """The mean of exp between 0 and z."""
     return np.divide(np.expm1(z), z, out=np.ones(np.shape(z)), where=z != 0)
+
+
+def exp_remainder(z: Floats) -> Floats:
+    """(exp(z) - 1 - z) / z^2, which cancels badly near 0."""
+    near = np.abs(z) < 0.1
+    far, series = np.where(near, 1, z), np.zeros_like(z)
+    for coefficient in reversed(_SERIES):
+        series *= z
+        series += coefficient
+    return np.where(near, series, (np.expm1(far) - far) / far**2)
+
+
+def mean_time(tilt: Floats) -> Floats:
+    """The mean of a density proportional to exp(tilt t) on 0-1."""
+    return 1 - exp_remainder(tilt) / mean_exp(tilt)
 
 
 def group_hazards(table: LifeTable) -> Floats:

@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._arrays import Floats, one_of
 from ..ages import AgeGroups, Ages, refuse
 from ..errors import InputError
+from ..matrix._graph import reach
 from ..mortality import LifeTable
 from ..population import Sex
 from ._inputs import ByState, Moves, by_state, common_shape, generator, transition_matrix
@@ -203,23 +203,15 @@ class MultistateTable:
         return LifeTable._from_columns(lx, Lx, self.ages, sex)
 
 
-def _routes(matrices: Floats) -> NDArray[np.bool_]:
-    """Whether a chain of entries other than zero leads from each state to each, itself included."""
-    reached = (matrices != 0) | np.eye(matrices.shape[-1], dtype=bool)
-    for _ in range((matrices.shape[-1] - 1).bit_length()):
-        reached = reached @ reached
-    return reached
-
-
 def _inverse(matrices: Floats) -> Floats:
     """Of matrices whose inverse has no negative entry, and is 0 where no route leads, but for rounding."""
-    return np.abs(np.linalg.inv(matrices)) * _routes(matrices)
+    return np.abs(np.linalg.inv(matrices)) * reach(matrices != 0)
 
 
 def _check_all_die(rates: Floats, dying: Floats, states: States, ages: AgeGroups) -> None:
     # A death rate that rounding loses beside the rates of moving is no death rate.
     mortal = dying > -1e-14 * np.diagonal(rates, axis1=-2, axis2=-1)
-    immortal = ~(_routes(rates) & mortal[..., None, :]).any(axis=-1)
+    immortal = ~(reach(rates != 0) & mortal[..., None, :]).any(axis=-1)
     if immortal.any():
         raise InputError(
             f"Those in {states[np.argwhere(immortal)[0, -1]]} in the open group, {ages.labels[-1]}, never "

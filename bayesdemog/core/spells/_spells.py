@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
 import numpy as np
 
-from .._arrays import one_of
+from .._arrays import one_of, ratio
 from ..ages import Ages
 from ..errors import InputError
 from . import _balance, _events, _partition, _reading, _survival
@@ -260,7 +260,7 @@ class Spells:
         used = np.union1d(struck, exposed)
         number, years = np.zeros(used.size, dtype=np.int64), np.zeros(used.size)
         number[np.searchsorted(used, struck)], years[np.searchsorted(used, exposed)] = counts, lived
-        rate = np.divide(number, years, out=np.full(used.size, np.nan), where=years > 0)
+        rate = ratio(number.astype(np.float64), years)
         return pd.DataFrame({"events": number, "exposure": years, "rate": rate}, index=cells.index(used))
 
     def life_table(

@@ -12,7 +12,7 @@ from ..errors import InputError, NoRootError
 from ..mortality import LifeTable
 from ..mortality._moments import cumulants_of
 from ._checks import yearly
-from .reproduction import _discounted, _maternity, _net_maternity, _root_at_ages
+from .reproduction import _discounted, _maternity, _net, _net_maternity, _root_at_ages
 from .structure import group_ages
 
 _MOST_CUMULANTS = 10
@@ -26,7 +26,7 @@ def checked_maternity(table: LifeTable, maternity: ArrayLike, **others: tuple[in
         raise InputError(
             f"There are births in the open group, {table.ages.labels[-1]}. Open it after childbearing ends."
         )
-    _net_maternity(table, rates)
+    _net(table, rates)
     return rates
 
 

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, between, positive, together
 from ..errors import InputError
+from ..mortality._within import mean_exp
 from ._checks import yearly
-from ._within import mean_decay
 
 
 def grade_shares(years: ArrayLike, growth: ArrayLike, *, attrition: ArrayLike = 0.0) -> Floats:
@@ -27,7 +27,7 @@ def grade_shares(years: ArrayLike, growth: ArrayLike, *, attrition: ArrayLike = 
     if ((career := spans.sum(axis=-1)) == 0).any() or (career > 200).any():
         raise InputError("years must add up to more than 0 and at most 200. Give those of each grade.")
     fall = (rate[..., None] + leaving) * spans
-    staff = np.exp(fall - fall.cumsum(axis=-1)) * spans * mean_decay(fall)
+    staff = np.exp(fall - fall.cumsum(axis=-1)) * spans * mean_exp(-fall)
     return staff / staff.sum(axis=-1, keepdims=True)
 
 

@@ -8,17 +8,11 @@ import numpy as np
 from .._arrays import Array, Floats, sum_above
 from ..errors import InputError
 from ..mortality import LifeTable
+from ..mortality._within import mean_exp
 from ._checks import exact_age
 from .structure import people_per_birth
 
 Band: TypeAlias = tuple[int, int | None]
-
-
-def mean_decay(fall: Floats) -> Floats:
-    """The mean of exp(-fall t) over t from 0 to 1."""
-    from scipy.special import exprel  # slow to import
-
-    return exprel(-fall)
 
 
 def _of_group(values: Floats, group: Array) -> Floats:
@@ -40,7 +34,7 @@ class Above:
         # Where a whole group dies, the least survival that a float tells from none keeps the log finite.
         self._fall = rate * self._widths - np.log(np.maximum(1 - table.qx, 1e-16))
         entering = np.exp(-rate * (self._starts - self._starts[0])) * table.lx
-        unbent = entering * self._widths * mean_decay(self._fall)
+        unbent = entering * self._widths * mean_exp(-self._fall)
         # Beyond a slope of 3 the cubic would turn back, and count fewer than no people.
         self._slope = np.minimum(unbent / np.where(people > 0, people, 1), 3)
         self._counts = people * weight
@@ -50,7 +44,7 @@ class Above:
         group = np.asarray(np.searchsorted(self._starts, age, side="right") - 1)
         part = (age - self._starts[group]) / self._widths[group]
         fall, slope = _of_group(self._fall, group), _of_group(self._slope, group)
-        passed = part * mean_decay(fall * part) / mean_decay(fall)
+        passed = part * mean_exp(-fall * part) / mean_exp(-fall)
         passed = slope * passed + (1 - slope) * passed**2 * (3 - 2 * passed)
         return _of_group(self._from_start, group) - passed * _of_group(self._counts, group)
 

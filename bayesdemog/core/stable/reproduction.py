@@ -67,7 +67,12 @@ def _maternity(table: LifeTable, maternity: ArrayLike, **others: tuple[int, ...]
 
 
 def _net_maternity(table: LifeTable, maternity: ArrayLike, **others: tuple[int, ...]) -> Floats:
-    net = _maternity(table, maternity, **others) * table.Lx
+    return _net(table, _maternity(table, maternity, **others))
+
+
+def _net(table: LifeTable, rates: Floats) -> Floats:
+    """Net maternity, of rates that are checked already."""
+    net = rates * table.Lx
     if (net.sum(axis=-1) == 0).any():
         raise InputError("No daughters are born at any age, so there is no stable population.")
     return net
@@ -87,9 +92,14 @@ def intrinsic_rate(table: LifeTable, maternity: ArrayLike) -> Floats:
     return _lotka_root(table, _net_maternity(table, maternity))
 
 
-def _lotka_root(table: LifeTable, net: Floats) -> Floats:
+def bearing_groups(net: Floats) -> slice:
+    """From the first group in which any draw has births to the last."""
     bearing = np.flatnonzero(net.any(axis=tuple(range(net.ndim - 1))))
-    groups = slice(bearing[0], bearing[-1] + 1) if bearing.size else slice(None)
+    return slice(bearing[0], bearing[-1] + 1) if bearing.size else slice(None)
+
+
+def _lotka_root(table: LifeTable, net: Floats) -> Floats:
+    groups = bearing_groups(net)
     return _root_at_ages(group_ages(table)[..., groups], net[..., groups])
 
 
@@ -160,13 +170,17 @@ def _value_in(groups: AgeGroups, table: LifeTable, net: Floats, growth: Floats) 
     return worth / np.where(worth > 0, table.ages.regroup(people, groups), 1)
 
 
-def _check_women(women: Population, table: LifeTable, net: Floats) -> None:
+def check_population(women: Population, net: Floats) -> None:
     if not isinstance(women, Population):
         raise InputError(
             f"The women must be a Population, not a {type(women).__name__}. "
             'Give census["female"], or Population(counts, ages).'
         )
     together(women=women.counts.shape[:-1], rates=net.shape[:-1])
+
+
+def _check_women(women: Population, table: LifeTable, net: Floats) -> None:
+    check_population(women, net)
     groups = women.ages
     # In broader groups, the unknown ages within them would decide the answer.
     fine = groups.starts[0] == 0 and groups.widths.max() <= 5 and groups.open_age >= 50

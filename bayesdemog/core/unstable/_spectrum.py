@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Floats
-from .._mothers import bearing_groups, closed_net_maternity
+from .._mothers import closed_net_maternity
 from .._roots import how_many
 from ..errors import NoRootError
 from ..mortality import LifeTable
-from ..stable.reproduction import _lotka_root
+from ..stable.reproduction import _lotka_root, bearing_groups
 
 Complexes: TypeAlias = NDArray[np.complex128]
 
