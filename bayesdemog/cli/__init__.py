@@ -93,7 +93,7 @@ def main() -> None:
             )  # place names, on a terminal that lacks their letters
     progress = logging.getLogger("bayesdemog")
     progress.setLevel(logging.INFO)
-    progress.handlers = [logging.StreamHandler()]
+    progress.addHandler(handler := logging.StreamHandler())
     # So that drafts are removed and workers stopped, as they are after Ctrl-C.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
@@ -106,3 +106,5 @@ def main() -> None:
     except InputError as error:
         _screen.tell("Error", str(error))
         sys.exit(1 if isinstance(error, WriteError) else 2)
+    finally:
+        progress.removeHandler(handler)  # a caller in the same process may close its stream

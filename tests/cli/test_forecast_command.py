@@ -1,4 +1,5 @@
 import io
+import logging
 import shutil
 from pathlib import Path
 
@@ -184,3 +185,10 @@ def test_bad_input(forecast, options, message):
     assert (done.status, done.table) == (2, None)
     assert message in done.err
     assert len(done.err.splitlines()) <= 4
+
+
+def test_a_command_leaves_the_callers_log_handlers_as_they_were(run, monkeypatch):
+    log, own = logging.getLogger("bayesdemog"), logging.NullHandler()
+    monkeypatch.setattr(log, "handlers", [own])
+    assert run("--help", "forecast").status == 0
+    assert log.handlers == [own]
