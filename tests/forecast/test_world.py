@@ -152,7 +152,8 @@ def test_a_refit_learns_a_made_up_world():
     """There e0 gains 2 years a period at any level, with a standard deviation of 0.76 and no momentum."""
     found = bd.backtest(WORLD, 2000, trajectories=500)
     assert (found.world.until, found.world.countries, found.world.warnings) == (2000, 30, ())
-    draws = bd.project(WORLD["1"].until(2000), 2005, world=found.world, seed=1).draws
+    # With heavy tails, the standard deviation of 2,000 draws is itself off by some 5%.
+    draws = bd.project(WORLD["1"].until(2000), 2005, world=found.world, trajectories=20_000, seed=1).draws
     assert np.diff(draws["e0_female"]).mean() == pytest.approx(2, abs=0.4)
     assert np.diff(draws["e0_female"]).std() == pytest.approx(0.76, rel=0.3)
     assert np.diff(np.log(draws["tfr"])).mean() == pytest.approx(-0.08, abs=0.025)
