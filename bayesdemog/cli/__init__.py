@@ -3,7 +3,6 @@
 import io
 import logging
 import re
-import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -28,6 +27,7 @@ from . import (
     _reconstruct,
     _robustness,
     _screen,
+    _stopping,
     _two_censuses,
 )
 
@@ -94,15 +94,12 @@ def main() -> None:
     progress = logging.getLogger("bayesdemog")
     progress.setLevel(logging.INFO)
     progress.addHandler(handler := logging.StreamHandler())
-    # So that drafts are removed and workers stopped, as they are after Ctrl-C.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     warnings.filterwarnings("ignore", r"\d+ tasks ", UserWarning)  # joblib counts those that were cancelled
     # ArviZ 0.23 announces version 1 once a day, when PyMC imports it.
     warnings.filterwarnings("ignore", category=FutureWarning, module="arviz")
     try:
-        _app(prog_name="bayesdemog")
+        with _stopping.stopped_by_signals():
+            _app(prog_name="bayesdemog")
     except InputError as error:
         _screen.tell("Error", str(error))
         sys.exit(1 if isinstance(error, WriteError) else 2)
